@@ -1,0 +1,1 @@
+//! Library classes from the JDK's image, jars and folders.

@@ -1,0 +1,1 @@
+//! Cuts ghost syntax out of source text.

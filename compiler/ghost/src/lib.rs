@@ -1,0 +1,1 @@
+//! What declarations and stubs say in ghost syntax, resolved.

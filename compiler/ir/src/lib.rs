@@ -1,0 +1,1 @@
+//! The typed control-flow IR that every check reads.

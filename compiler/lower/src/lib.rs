@@ -1,0 +1,1 @@
+//! Lowers resolved bodies to the IR.

@@ -1,0 +1,1 @@
+//! Owner inference and the race-freedom rules.

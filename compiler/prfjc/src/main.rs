@@ -1,0 +1,3 @@
+//! The prfjc command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Names, types and overloads as the JLS has them.

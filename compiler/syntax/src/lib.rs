@@ -1,0 +1,1 @@
+//! The lexer, parser and syntax trees of Java with ghost syntax.
