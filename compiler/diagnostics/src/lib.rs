@@ -2,8 +2,10 @@
 
 mod code;
 mod finding;
+mod lines;
 mod span;
 
 pub use code::Code;
 pub use finding::{Assumption, AssumptionKind, Diagnostic, Label, Severity};
+pub use lines::{LineIndex, Position};
 pub use span::{FileId, Location, Span};
