@@ -1,0 +1,43 @@
+//! The line that ends a run.
+
+use std::fmt;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Summary {
+    pub errors: usize,
+    pub warnings: usize,
+    pub assumptions: usize,
+    /// Findings that were left out because the baseline lists them.
+    pub in_baseline: usize,
+    /// Top-level classes, at any level.
+    pub classes: usize,
+    /// Those at the proved level in which no error stands.
+    pub proved_classes: usize,
+    /// How many files the output folder received, if there is one.
+    pub written: Option<usize>,
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}, {}, ", Count(self.errors, "error"), Count(self.warnings, "warning"))?;
+        write!(f, "{}", Count(self.assumptions, "assumption"))?;
+        if self.in_baseline > 0 {
+            write!(f, ", {} in the baseline", Count(self.in_baseline, "finding"))?;
+        }
+        write!(f, "; proved {} of {}", self.proved_classes, Count(self.classes, "class"))?;
+        self.written.map_or(Ok(()), |files| write!(f, "; wrote {}", Count(files, "file")))
+    }
+}
+
+struct Count(usize, &'static str);
+
+impl fmt::Display for Count {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let ending = match self {
+            Self(1, _) => "",
+            Self(_, noun) if noun.ends_with('s') => "es",
+            _ => "s",
+        };
+        write!(f, "{} {}{ending}", self.0, self.1)
+    }
+}
