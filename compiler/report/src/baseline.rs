@@ -62,6 +62,11 @@ impl Baseline {
         }
     }
 
+    /// Whether this is a baseline of any version, even one that a merge has damaged.
+    pub fn is_one(text: &str) -> bool {
+        text.contains("\"prfjc-baseline\"")
+    }
+
     /// JSON with one finding a line, sorted, so that a change to it reads well as a diff.
     pub fn to_text(&self) -> io::Result<String> {
         let entries = self.findings.iter().map(|entry| Ok(format!("\n  {}", json::to_text(entry)?)));
@@ -70,9 +75,9 @@ impl Baseline {
     }
 
     /// Tells whether each diagnostic that it is given is known. They must come in source order, each once.
-    pub fn matcher<'a>(&'a self, files: &'a Files<'a>) -> impl FnMut(&Diagnostic) -> bool + 'a {
-        let known: FxHashSet<_> = self.findings.iter().map(|entry| entry.fingerprint.as_str()).collect();
+    pub fn into_matcher<'a>(self, files: &'a Files<'a>) -> impl FnMut(&Diagnostic) -> bool + 'a {
+        let known: FxHashSet<_> = self.findings.into_iter().map(|entry| entry.fingerprint).collect();
         let mut fingerprints = Fingerprints::new(files);
-        move |diagnostic| known.contains(fingerprints.of_diagnostic(diagnostic).as_str())
+        move |diagnostic| known.contains(&fingerprints.of_diagnostic(diagnostic))
     }
 }

@@ -17,9 +17,12 @@ pub(crate) fn stand_in(character: char) -> Option<char> {
         '\t' => None,
         '\0'..='\x1f' => char::from_u32(CONTROL_PICTURES + character as u32),
         '\x7f' => Some('␡'),
-        '\u{80}'..='\u{9f}' | '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
-            Some(char::REPLACEMENT_CHARACTER)
-        }
+        '\u{80}'..='\u{9f}'
+        | '\u{61c}'
+        | '\u{200e}'
+        | '\u{200f}'
+        | '\u{2028}'..='\u{202e}'
+        | '\u{2066}'..='\u{2069}' => Some(char::REPLACEMENT_CHARACTER),
         _ => None,
     }
 }

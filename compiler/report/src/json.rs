@@ -68,7 +68,9 @@ fn of_diagnostic<'a>(files: &Files<'a>, diagnostic: &'a Diagnostic) -> Finding<'
         code: diagnostic.code.name(),
         message: &diagnostic.message,
         symbol: diagnostic.symbol.as_deref(),
-        related: related.map(|label| Related { place: place(files, label.location), message: &label.message }).collect(),
+        related: related
+            .map(|label| Related { place: place(files, label.location), message: &label.message })
+            .collect(),
         label: diagnostic.label.as_deref(),
         notes: &diagnostic.notes,
         help: diagnostic.help.as_deref(),
