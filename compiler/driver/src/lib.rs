@@ -1,1 +1,93 @@
-//! The compiler as a library.
+//! The compiler as a library: sources in, findings and Java out.
+//!
+//! Nothing here reads or writes a file, apart from what the [`ClassPath`] loads on demand, and the outcome is the same
+//! for any number of threads.
+
+mod contain;
+mod outcome;
+mod pipeline;
+mod source;
+
+use std::num::NonZeroUsize;
+
+pub use prfjc_classpath::{ClassPath, Options as ClassPathOptions};
+pub use prfjc_syntax::FileKind;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+pub use crate::contain::contain;
+pub use crate::outcome::{Contents, Outcome, OutputFile};
+use crate::pipeline::Pipeline;
+pub use crate::source::{MAX_SOURCE_BYTES, Role, Source, file_kind};
+
+/// Generated code nests deeply. Only the pages that are used take memory.
+const STACK_BYTES: usize = 64 << 20;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// Prove every class, not only those that ask for it.
+    pub strict: bool,
+    pub dump: Option<Dump>,
+    /// Fill in [`Outcome::outputs`].
+    pub erase: bool,
+    /// Leave the runtime's classes out of the outputs.
+    pub omit_runtime: bool,
+}
+
+/// What [`Outcome::dump`] is to hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dump {
+    Ir,
+    /// A line for each resolved member reference: path, line and member, parted by tabs.
+    References,
+}
+
+/// Why a run has no outcome. Faults in the sources are findings, not errors.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    ClassPath(#[from] prfjc_classpath::Error),
+    #[error("cannot start threads: {0}")]
+    Threads(#[from] rayon::ThreadPoolBuildError),
+}
+
+/// Hears how far a run has come, from any of its threads.
+pub trait Progress: Sync {
+    fn begin(&self, _stage: &'static str, _steps: usize) {}
+    fn step(&self) {}
+}
+
+impl Progress for () {}
+
+pub struct Compiler {
+    pool: ThreadPool,
+    leaks_memory: bool,
+}
+
+impl Compiler {
+    /// Starts `jobs` threads, or one for each core.
+    pub fn new(jobs: Option<NonZeroUsize>) -> Result<Self, Error> {
+        let pool = ThreadPoolBuilder::new().num_threads(jobs.map_or(0, NonZeroUsize::get)).stack_size(STACK_BYTES);
+        Ok(Self { pool: pool.build()?, leaks_memory: false })
+    }
+
+    /// For a process that ends after one run: the system frees its memory faster than we can.
+    pub fn leaking_memory(self) -> Self {
+        Self { leaks_memory: true, ..self }
+    }
+
+    /// Runs the caller's own parallel work on the compiler's threads.
+    pub fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        self.pool.install(work)
+    }
+
+    /// A source's `FileId` is its index. Of two classes with one name, the earlier counts.
+    pub fn compile(
+        &self,
+        sources: &[Source],
+        class_path: ClassPath,
+        options: &Options,
+        progress: &dyn Progress,
+    ) -> Result<Outcome, Error> {
+        self.install(|| Pipeline { sources, options, progress, leaks_memory: self.leaks_memory }.run(class_path))
+    }
+}

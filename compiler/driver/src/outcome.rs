@@ -1,0 +1,47 @@
+//! What comes out of a run.
+
+use prfjc_diagnostics::{Assumption, Diagnostic, FileId};
+
+use crate::Source;
+
+#[derive(Debug, Default)]
+pub struct Outcome {
+    /// In source order, each once.
+    pub diagnostics: Vec<Diagnostic>,
+    /// In source order, each once.
+    pub assumptions: Vec<Assumption>,
+    /// The top-level classes of the inputs.
+    pub classes: usize,
+    /// Those at the proved level in which no error stands.
+    pub proved_classes: usize,
+    /// The text that [`crate::Options::dump`] asks for, in pieces.
+    pub dump: Vec<String>,
+    /// Fit for use only if the caller accepts the diagnostics.
+    pub outputs: Vec<OutputFile>,
+    /// The stubs that the run brought in by itself. Their `FileId`s follow those of the sources.
+    pub library_files: Vec<Source>,
+}
+
+impl Outcome {
+    /// The path and text of every file that a location can name, in `FileId` order.
+    pub fn files<'a>(&'a self, sources: &'a [Source]) -> impl Iterator<Item = (&'a str, &'a str)> {
+        sources.iter().chain(&self.library_files).map(|source| (source.path.as_str(), source.text.as_str()))
+    }
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct OutputFile {
+    /// Below the output folder, with forward slashes.
+    pub path: String,
+    pub contents: Contents,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Contents {
+    /// This `.java` file, byte for byte.
+    Copy(FileId),
+    /// The Java that is left of this `.prfj` file.
+    Erased(FileId, String),
+    /// A class that erased code calls.
+    Runtime(&'static str),
+}

@@ -1,0 +1,66 @@
+//! The stages of a run, in their order.
+
+use prfjc_classpath::ClassPath;
+use prfjc_diagnostics::{Code, Diagnostic, FileId, Span};
+use prfjc_syntax::{Ast, FileKind, Interner};
+use rayon::prelude::*;
+
+use crate::contain::attempt;
+use crate::{Contents, Error, MAX_SOURCE_BYTES, Options, Outcome, OutputFile, Progress, Role, Source};
+
+pub(crate) struct Pipeline<'a> {
+    pub sources: &'a [Source],
+    pub options: &'a Options,
+    pub progress: &'a dyn Progress,
+    pub leaks_memory: bool,
+}
+
+impl Pipeline<'_> {
+    pub fn run(&self, _class_path: ClassPath) -> Result<Outcome, Error> {
+        let interner = Interner::new();
+        let (trees, diagnostics): (Vec<_>, Vec<_>) =
+            self.each_file("parsing", |file, source| parse(file, source, &interner));
+        let mut outcome = Outcome { diagnostics: diagnostics.concat(), ..Outcome::default() };
+        outcome.diagnostics.retain(|diagnostic| self.sources[diagnostic.location.file.0 as usize].role == Role::Input);
+        for (ast, source) in trees.iter().zip(self.sources) {
+            if self.options.erase && source.role == Role::Input && ast.kind == FileKind::Java {
+                let packages = ast.package.iter().flat_map(|package| &ast[package.path]);
+                let folders: String = packages.map(|part| format!("{}/", interner.text(part.name))).collect();
+                let path = format!("{folders}{}.java", source.stem());
+                outcome.outputs.push(OutputFile { path, contents: Contents::Copy(ast.file) });
+            }
+        }
+        if self.leaks_memory {
+            std::mem::forget(trees);
+        }
+        Ok(outcome)
+    }
+
+    /// Runs a stage on all files in parallel, and collects its results in file order.
+    fn each_file<T: Send, All: FromParallelIterator<T>>(
+        &self,
+        stage: &'static str,
+        work: impl Fn(FileId, &Source) -> T + Sync,
+    ) -> All {
+        self.progress.begin(stage, self.sources.len());
+        // Files differ too much in size to be dealt out in runs.
+        let sources = self.sources.par_iter().enumerate().with_max_len(1);
+        sources.map(|(index, source)| work(FileId(index as u32), source)).inspect(|_| self.progress.step()).collect()
+    }
+}
+
+/// A file that cannot be parsed at all counts as empty.
+fn parse(file: FileId, source: &Source, interner: &Interner) -> (Ast, Vec<Diagnostic>) {
+    let start = Span::default().in_file(file);
+    let parse_text = |text| {
+        prfjc_syntax::parse(prfjc_syntax::Source { file, kind: source.kind(), stem: source.stem(), text }, interner)
+    };
+    let mut diagnostics = Vec::new();
+    if source.text.len() > MAX_SOURCE_BYTES {
+        let message = format!("this file is larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20);
+        diagnostics.push(Diagnostic::error(Code::Limit, start, message));
+    } else if let Some(parsed) = attempt("parsing this file", start, &mut diagnostics, |_| parse_text(&source.text)) {
+        return (parsed.ast, parsed.diagnostics);
+    }
+    (parse_text("").ast, diagnostics)
+}

@@ -1,0 +1,44 @@
+//! What goes into a run.
+
+use std::path::Path;
+
+use prfjc_syntax::FileKind;
+
+/// A larger file gets the error `limit`. Positions are 32 bits wide.
+pub const MAX_SOURCE_BYTES: usize = 256 << 20;
+
+#[derive(Clone, Debug)]
+pub struct Source {
+    /// Shown in findings. Its extension gives the file's kind, and an unknown one counts as `.java`.
+    pub path: String,
+    /// With no byte order mark.
+    pub text: String,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Role {
+    /// Reported on and, unless it is a stub, written.
+    Input,
+    /// Seen by the inputs, as on javac's source path.
+    Context,
+}
+
+pub fn file_kind(path: &str) -> Option<FileKind> {
+    match path.rsplit_once('.')?.1 {
+        "java" => Some(FileKind::Java),
+        "prfj" => Some(FileKind::Prfj),
+        "prfji" => Some(FileKind::Stub),
+        _ => None,
+    }
+}
+
+impl Source {
+    pub(crate) fn kind(&self) -> FileKind {
+        file_kind(&self.path).unwrap_or(FileKind::Java)
+    }
+
+    pub(crate) fn stem(&self) -> &str {
+        Path::new(&self.path).file_stem().and_then(|stem| stem.to_str()).unwrap_or_default()
+    }
+}

@@ -1,0 +1,53 @@
+//! The sources of a run, read and decoded, and the way back from the compiler's output to bytes.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use prfjc_driver::{Contents, OutputFile, Source};
+use rayon::prelude::*;
+
+use crate::discover::Found;
+use crate::encoding::{self, Charset, Origin};
+use crate::failure::Result;
+use crate::output::NewFile;
+
+/// The three lists are in `FileId` order.
+pub struct Inputs {
+    pub sources: Vec<Source>,
+    origins: Vec<Origin>,
+    found: Vec<Found>,
+    charset: Option<Charset>,
+}
+
+impl Inputs {
+    pub fn read(found: Vec<Found>, charset: Option<Charset>) -> Result<Self> {
+        let read = |file: &Found| -> Result<_> {
+            let (text, origin) = encoding::read(&file.path, charset)?;
+            Ok((Source { path: file.path.to_string_lossy().into_owned(), text, role: file.role }, origin))
+        };
+        // Collected in two steps, so that the failure that is reported is the first one, for any `-j`.
+        let results: Vec<_> = found.par_iter().map(read).collect();
+        let (sources, origins) = results.into_iter().collect::<Result<_>>()?;
+        Ok(Self { sources, origins, found, charset })
+    }
+
+    pub fn canonical_paths(&self) -> impl Iterator<Item = &Path> {
+        self.found.iter().map(|file| file.canonical.as_path())
+    }
+
+    pub fn encode<'a>(&'a self, output: &'a OutputFile) -> NewFile<'a> {
+        let of = |file: prfjc_diagnostics::FileId| (&self.sources[file.0 as usize], &self.origins[file.0 as usize]);
+        let (made_from, bytes) = match &output.contents {
+            Contents::Copy(file) => {
+                let (source, origin) = of(*file);
+                (source.path.as_str(), Cow::Borrowed(origin.bytes(&source.text)))
+            }
+            Contents::Erased(file, java) => {
+                let (source, origin) = of(*file);
+                (source.path.as_str(), origin.encode(java, self.charset).into())
+            }
+            Contents::Runtime(java) => ("prfjc's runtime", encoding::encode(java, self.charset).into()),
+        };
+        NewFile { path: &output.path, bytes, made_from }
+    }
+}
