@@ -1,6 +1,6 @@
 //! The strings of `@GuardedBy("…")` and `@Holding("…")`.
 
-use crate::{Interner, Name};
+use crate::{Interner, Name, lexer::is_identifier};
 
 /// A lock named in a string.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -50,8 +50,4 @@ fn parse_step(text: &str, interner: &Interner) -> Option<GuardStep> {
         (_, Some((method, rest))) if rest.trim() == ")" => name(method.trim_end()).map(GuardStep::Call),
         _ => name(text).map(GuardStep::Name),
     }
-}
-
-fn is_identifier(text: &str) -> bool {
-    text.starts_with(|c: char| !c.is_numeric()) && text.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '$'))
 }

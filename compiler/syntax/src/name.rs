@@ -102,4 +102,7 @@ well_known! {
     ITSELF = "itself",
     RESULT = "result",
     OLD = "old",
+    E = "e",
+    W = "w",
+    EW = "ew",
 }

@@ -17,7 +17,7 @@ use la_arena::{Arena, Idx};
 use prfjc_diagnostics::{FileId, Span};
 
 pub use self::{decl::*, expr::*, ghost::*, list::List, stmt::*, ty::*};
-use crate::Name;
+use crate::{Name, Token};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum FileKind {
@@ -48,6 +48,8 @@ pub struct Ast {
     pub no_warns: Vec<NoWarn>,
     /// Inline ghost syntax that is cut whole by erasure, whatever names mean. In no order; spans may nest.
     pub ghost_spans: Vec<Span>,
+    /// The tokens outside comments, kept for the erasure of `.prfj` files only.
+    pub tokens: Vec<(Token, Span)>,
     pub nodes: Nodes,
 }
 
@@ -169,6 +171,7 @@ impl Ast {
             top_level: vec![],
             no_warns: vec![],
             ghost_spans: vec![],
+            tokens: vec![],
             nodes: Nodes::default(),
         }
     }

@@ -1,0 +1,112 @@
+//! The parser's error, which is cheap to make, and its wording, which is made only when it is reported.
+
+use chumsky::{DefaultExpected, error::Error, label::LabelError, span::SimpleSpan, util::MaybeRef};
+use prfjc_diagnostics::{Diagnostic, Span};
+
+use super::{builder::Builder, kit::Input};
+use crate::{FileKind, token::Token};
+
+/// The furthest token that no rule could read, and what would have fitted there.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Failure {
+    pub at: usize,
+    /// A bit for each kind of token.
+    expected: [u64; 3],
+}
+
+impl Failure {
+    pub fn at(at: usize) -> Self {
+        Self { at, expected: [0; 3] }
+    }
+
+    pub fn expecting(mut self, token: Token) -> Self {
+        self.expected[token as usize / 64] |= 1 << (token as usize % 64);
+        self
+    }
+
+    fn expects(&self, token: Token) -> bool {
+        self.expected[token as usize / 64] & 1 << (token as usize % 64) != 0
+    }
+
+    pub fn diagnostic(self, builder: &Builder) -> Diagnostic {
+        let token = builder.tokens.kind(self.at);
+        let found = if token.is_name() { format!("`{}`", builder.text_of(self.at)) } else { token.describe() };
+        let Some(wanted) = self.wanted() else {
+            return builder.error(builder.tokens.spans[self.at], format!("{found} cannot stand here"));
+        };
+        let message = format!("expected {wanted}, found {found}");
+        let span = builder.tokens.spans[self.at];
+        let closer = [Token::Semi, Token::RParen, Token::RBracket].into_iter().find(|&closer| self.expects(closer));
+        let diagnostic = match closer {
+            // What is missing belongs at the end of the line before.
+            Some(closer) if self.at > 0 && builder.starts_line(self.at) => builder
+                .error(builder.tokens.spans[self.at - 1], message)
+                .with_label(format!("add {} after this", closer.describe())),
+            _ => builder.error(span, message).with_label(format!("expected {wanted}")),
+        };
+        self.with_advice(diagnostic, builder)
+    }
+
+    fn wanted(&self) -> Option<String> {
+        let mut wanted: Vec<String> =
+            Token::ALL.iter().filter(|&&token| self.expects(token)).map(|token| token.describe()).collect();
+        let last = wanted.pop()?;
+        Some(if wanted.is_empty() { last } else { format!("{} or {last}", wanted.join(", ")) })
+    }
+
+    fn with_advice(&self, diagnostic: Diagnostic, builder: &Builder) -> Diagnostic {
+        let token = builder.tokens.kind(self.at);
+        let text = builder.text_of(self.at);
+        if builder.ast.kind == FileKind::Java && token.is_name() && Token::from_word(text).opens_annotation() {
+            return diagnostic
+                .with_help(format!("in a `.java` file, annotations stand in comments: `/*# {text} … */`"));
+        }
+        if self.expects(Token::AName) && token >= Token::Boolean {
+            return diagnostic.with_note(format!("`{text}` is a reserved word"));
+        }
+        match self.unclosed_bracket(builder) {
+            Some(span) => diagnostic.with_related(span.in_file(builder.ast.file), "this bracket is never closed"),
+            None => diagnostic,
+        }
+    }
+
+    fn unclosed_bracket(&self, builder: &Builder) -> Option<Span> {
+        let pairs = [(Token::LParen, Token::RParen), (Token::LBracket, Token::RBracket)];
+        let (opener, _) = pairs.into_iter().find(|&(_, closer)| self.expects(closer))?;
+        let tokens = &builder.tokens;
+        let mut statement = (0..self.at).rev().take_while(|&at| tokens.kind(at) != Token::Semi);
+        statement.find(|&at| tokens.kind(at) == opener && tokens.closer(at).is_none()).map(|at| tokens.spans[at])
+    }
+}
+
+/// `custom` files a failure at its own start, so positions are compared here and not left to chumsky.
+impl Error<'static, Input> for Failure {
+    fn merge(self, other: Self) -> Self {
+        match self.at.cmp(&other.at) {
+            std::cmp::Ordering::Less => other,
+            std::cmp::Ordering::Greater => self,
+            std::cmp::Ordering::Equal => {
+                Self { at: self.at, expected: std::array::from_fn(|word| self.expected[word] | other.expected[word]) }
+            }
+        }
+    }
+}
+
+impl LabelError<'static, Input, DefaultExpected<'static, Token>> for Failure {
+    fn expected_found<E>(expected: E, _: Option<MaybeRef<'static, Token>>, span: SimpleSpan) -> Self
+    where
+        E: IntoIterator<Item = DefaultExpected<'static, Token>>,
+    {
+        expected.into_iter().fold(Self::at(span.start), |failure, expected| match expected {
+            DefaultExpected::Token(token) => failure.expecting(*token),
+            _ => failure,
+        })
+    }
+
+    fn replace_expected_found<E>(self, expected: E, found: Option<MaybeRef<'static, Token>>, span: SimpleSpan) -> Self
+    where
+        E: IntoIterator<Item = DefaultExpected<'static, Token>>,
+    {
+        self.merge(Self::expected_found(expected, found, span))
+    }
+}
