@@ -1,0 +1,180 @@
+//! Marks: annotations with which a stub says the same of many methods, whatever their signatures.
+
+use prfjc_resolve::{Generic, MethodId, Type, TypeKind};
+use prfjc_syntax::Name;
+
+use crate::{
+    ContentCall, Ghosts, MethodSpec, ParamSpec, Path, Root, Runs, StreamRole, ThreadRole, WrittenOwner, WrittenType,
+    class::append,
+};
+
+#[derive(Clone, Copy)]
+pub(super) enum Mark {
+    /// Says nothing beyond the defaults, which makes them trusted.
+    Defaults,
+    Reads,
+    Advances,
+    Borrows,
+    Fills,
+    Finds,
+    Wraps,
+    Runs(Runs),
+    Fresh,
+    View,
+    ReturnsThis,
+    Unmodifiable,
+    Moves,
+    Stream(StreamRole),
+    Thread(ThreadRole),
+}
+
+impl Mark {
+    pub fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "Defaults" => Self::Defaults,
+            "Reads" => Self::Reads,
+            "Advances" => Self::Advances,
+            "Borrows" => Self::Borrows,
+            "Fills" => Self::Fills,
+            "Finds" => Self::Finds,
+            "Wraps" => Self::Wraps,
+            "Lazy" => Self::Runs(Runs::Lazily),
+            "RunsElsewhere" => Self::Runs(Runs::ElsewhereOnce),
+            "RunsRepeatedly" => Self::Runs(Runs::ElsewhereInTurn),
+            "RunsConcurrently" => Self::Runs(Runs::Concurrently),
+            "Fresh" => Self::Fresh,
+            "View" => Self::View,
+            "ReturnsThis" => Self::ReturnsThis,
+            "Unmodifiable" => Self::Unmodifiable,
+            "Moves" => Self::Moves,
+            "Sequential" => Self::Stream(StreamRole::Sequential),
+            "Parallel" => Self::Stream(StreamRole::Parallel),
+            "Stage" => Self::Stream(StreamRole::Stage),
+            "Terminal" => Self::Stream(StreamRole::Terminal),
+            "Starts" => Self::Thread(ThreadRole::Starts),
+            "Joins" => Self::Thread(ThreadRole::Joins),
+            _ => return None,
+        })
+    }
+
+    pub fn apply(self, ghosts: &Ghosts<'_>, method: MethodId, spec: &mut MethodSpec) {
+        spec.in_stub = true;
+        Marked { ghosts, method, spec }.apply(self);
+    }
+}
+
+struct Marked<'a> {
+    ghosts: &'a Ghosts<'a>,
+    method: MethodId,
+    spec: &'a mut MethodSpec,
+}
+
+impl Marked<'_> {
+    fn apply(&mut self, mark: Mark) {
+        let (ghosts, blank) = (self.ghosts, ParamSpec::default);
+        let method = &ghosts.program[self.method];
+        let has_receiver = !method.is_static() && !method.is_constructor();
+        match mark {
+            Mark::Defaults => {}
+            Mark::Reads => self.spec.receiver.no_write |= has_receiver,
+            Mark::Advances => {
+                self.spec.advances |= has_receiver;
+                self.apply(Mark::Reads);
+            }
+            // A function is run, and what it writes is its own affair.
+            Mark::Borrows => {
+                self.fill(|ty| Some(ParamSpec { no_escape: true, no_write: !ghosts.is_function(ty), ..blank() }));
+            }
+            Mark::Fills => self.fill(|_| Some(ParamSpec { no_escape: true, ..blank() })),
+            Mark::Finds => self.finds(),
+            Mark::Wraps => self.wraps(),
+            Mark::Runs(runs) => {
+                self.fill(|ty| ghosts.is_function(ty).then(|| ParamSpec { runs: Some(runs), ..blank() }))
+            }
+            Mark::Fresh => self.spec.result = WrittenType::default(),
+            Mark::View if has_receiver => self.result_has_root_of(Root::This(method.class)),
+            Mark::View => {}
+            Mark::ReturnsThis => self.spec.returns_this = true,
+            Mark::Unmodifiable => self.spec.unmodifiable = true,
+            Mark::Moves => self.spec.moves = true,
+            Mark::Stream(role) => {
+                self.spec.stream = Some(role);
+                self.apply(Mark::Runs(Runs::Lazily));
+            }
+            Mark::Thread(role) => self.spec.thread = Some(role),
+        }
+    }
+
+    /// Describes the classes and arrays among the parameters, but for those of which something is said already.
+    fn fill(&mut self, describe: impl Fn(Type) -> Option<ParamSpec>) {
+        let program = self.ghosts.program;
+        let params = &program.signature(self.method).params;
+        for (index, &ty) in params.iter().enumerate() {
+            let is_open = self.spec.param(index).is_none_or(|param| *param == ParamSpec::default());
+            let is_object = matches!(program.kind(ty), TypeKind::Class(_) | TypeKind::Array(_));
+            if let Some(param) = (is_open && is_object).then(|| describe(ty)).flatten() {
+                *self.spec.param_mut(index, params.len()) = param;
+            }
+        }
+    }
+
+    /// A lookup by hash or by order, among values of the class's first type variable.
+    fn finds(&mut self) {
+        let (ghosts, program) = (self.ghosts, self.ghosts.program);
+        let names = [Name::EQUALS, Name::HASH_CODE, program.interner().intern("compareTo")];
+        let calls: Box<[MethodId]> = names.into_iter().filter_map(|name| ghosts.content_method(name)).collect();
+        if let Some(&variable) = program[program[self.method].class].type_params.first() {
+            let wanted = calls.iter().map(|&method| ContentCall { variable, method });
+            let missing: Vec<_> = wanted.filter(|call| !self.spec.content_calls.contains(call)).collect();
+            append(&mut self.spec.content_calls, missing);
+        }
+        let key = || ParamSpec { no_escape: true, calls: calls.clone(), ..ParamSpec::default() };
+        self.fill(|ty| (ty == program.known.object).then(key));
+    }
+
+    fn wraps(&mut self) {
+        let ghosts = self.ghosts;
+        let is_mutable = |ty| !ghosts.program.class_of(ty).is_some_and(|class| ghosts.class(class).immutable);
+        self.fill(|ty| is_mutable(ty).then(|| ParamSpec { wrapped: true, untouched: true, ..ParamSpec::default() }));
+        if let Some(first) = self.spec.params.iter().position(|param| param.wrapped) {
+            self.result_has_root_of(Root::Param(first as u32));
+        }
+    }
+
+    fn result_has_root_of(&mut self, root: Root) {
+        let program = self.ghosts.program;
+        let takes_one_owner = match program.kind(program.signature(self.method).result) {
+            TypeKind::Class(ty) => {
+                let class = self.ghosts.class(ty.class);
+                !class.immutable
+                    && class.fixed.is_none()
+                    && self.ghosts.owner_names(Generic::Class(ty.class)).len() <= 1
+            }
+            TypeKind::Array(_) => true,
+            _ => false,
+        };
+        if takes_one_owner && self.spec.result.owners.is_empty() {
+            self.spec.result.owners = [WrittenOwner::Object(Path::new(root))].into();
+        }
+    }
+}
+
+impl Ghosts<'_> {
+    /// `Iterable` and `Closeable` have one abstract method too, so the interface has to say that it is a function.
+    fn is_function(&self, ty: Type) -> bool {
+        let program = self.program;
+        let annotations = program.class_of(ty).map(|class| program.class_annotations(class)).unwrap_or_default();
+        annotations.iter().any(|annotation| annotation.name == self.names.functional_interface)
+    }
+
+    /// What a library calls on objects of which it knows nothing: `equals`, `hashCode`, `toString` or `compareTo`.
+    pub(crate) fn content_method(&self, name: Name) -> Option<MethodId> {
+        let program = self.program;
+        let class = match name {
+            Name::EQUALS | Name::HASH_CODE | Name::TO_STRING => program.class_of(program.known.object),
+            _ if program.text(name) == "compareTo" => program.class_by_name("java.lang.Comparable"),
+            _ => None,
+        };
+        program.declared_methods(class?, name).first().copied()
+    }
+}
