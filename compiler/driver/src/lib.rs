@@ -3,9 +3,11 @@
 //! Nothing here reads or writes a file, apart from what the [`ClassPath`] loads on demand, and the outcome is the same
 //! for any number of threads.
 
+mod analysis;
 mod contain;
 mod outcome;
 mod pipeline;
+mod silence;
 mod source;
 
 use std::num::NonZeroUsize;

@@ -1,6 +1,6 @@
 //! What comes out of a run.
 
-use prfjc_diagnostics::{Assumption, Diagnostic, FileId};
+use prfjc_diagnostics::{Assumption, Diagnostic, FileId, Location, Severity};
 
 use crate::Source;
 
@@ -26,6 +26,21 @@ impl Outcome {
     /// The path and text of every file that a location can name, in `FileId` order.
     pub fn files<'a>(&'a self, sources: &'a [Source]) -> impl Iterator<Item = (&'a str, &'a str)> {
         sources.iter().chain(&self.library_files).map(|source| (source.path.as_str(), source.text.as_str()))
+    }
+
+    pub(crate) fn sort(&mut self) {
+        self.diagnostics.sort_by(|a, b| (a.location, a.code, &a.message).cmp(&(b.location, b.code, &b.message)));
+        self.diagnostics.dedup_by(|a, b| (a.location, a.code, &a.message) == (b.location, b.code, &b.message));
+        self.assumptions.sort();
+        self.assumptions.dedup();
+    }
+
+    /// The diagnostics must be sorted.
+    pub(crate) fn has_error_in(&self, range: Location) -> bool {
+        let start_of = |diagnostic: &Diagnostic| (diagnostic.location.file, diagnostic.location.span.start);
+        let first = self.diagnostics.partition_point(|it| start_of(it) < (range.file, range.span.start));
+        let mut inside = self.diagnostics[first..].iter().take_while(|it| start_of(it) < (range.file, range.span.end));
+        inside.any(|diagnostic| diagnostic.severity == Severity::Error)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use prfjc_classpath::ClassPath;
 use prfjc_diagnostics::{Code, Diagnostic, FileId, Span};
+use prfjc_resolve::Program;
 use prfjc_syntax::{Ast, FileKind, Interner};
 use rayon::prelude::*;
 
@@ -16,28 +17,32 @@ pub(crate) struct Pipeline<'a> {
 }
 
 impl Pipeline<'_> {
-    pub fn run(&self, _class_path: ClassPath) -> Result<Outcome, Error> {
+    pub fn run(&self, class_path: ClassPath) -> Result<Outcome, Error> {
         let interner = Interner::new();
         let (trees, diagnostics): (Vec<_>, Vec<_>) =
             self.each_file("parsing", |file, source| parse(file, source, &interner));
         let mut outcome = Outcome { diagnostics: diagnostics.concat(), ..Outcome::default() };
-        outcome.diagnostics.retain(|diagnostic| self.sources[diagnostic.location.file.0 as usize].role == Role::Input);
-        for (ast, source) in trees.iter().zip(self.sources) {
+        let program = Program::new(trees, interner, class_path);
+        self.analyse(&program, &mut outcome);
+        if let Some(error) = program.load_error() {
+            return Err(error.clone().into());
+        }
+        for (ast, source) in program.files().zip(self.sources) {
             if self.options.erase && source.role == Role::Input && ast.kind == FileKind::Java {
                 let packages = ast.package.iter().flat_map(|package| &ast[package.path]);
-                let folders: String = packages.map(|part| format!("{}/", interner.text(part.name))).collect();
+                let folders: String = packages.map(|part| format!("{}/", program.text(part.name))).collect();
                 let path = format!("{folders}{}.java", source.stem());
                 outcome.outputs.push(OutputFile { path, contents: Contents::Copy(ast.file) });
             }
         }
         if self.leaks_memory {
-            std::mem::forget(trees);
+            std::mem::forget(program);
         }
         Ok(outcome)
     }
 
     /// Runs a stage on all files in parallel, and collects its results in file order.
-    fn each_file<T: Send, All: FromParallelIterator<T>>(
+    pub fn each_file<T: Send, All: FromParallelIterator<T>>(
         &self,
         stage: &'static str,
         work: impl Fn(FileId, &Source) -> T + Sync,

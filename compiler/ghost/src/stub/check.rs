@@ -1,9 +1,9 @@
 //! The faults of the users' stubs. A declaration that describes nothing would be ignored, so it is an error.
 
-use prfjc_diagnostics::{Code, Diagnostic, Span};
+use prfjc_diagnostics::{Code, Diagnostic, FileId, Span};
 use prfjc_resolve::{ClassId, Generic, Member, MethodId, Type};
 use prfjc_syntax::{
-    Ast, FileKind,
+    Ast,
     ast::{self, List, TypeId, VarId},
 };
 
@@ -14,17 +14,9 @@ use crate::{
 };
 
 impl Ghosts<'_> {
-    /// In the order of the files.
-    pub fn check_stubs(&self) -> Vec<Diagnostic> {
-        self.program
-            .files()
-            .filter(|ast| ast.kind == FileKind::Stub)
-            .flat_map(|ast| self.check_stub_file(ast))
-            .collect()
-    }
-
-    fn check_stub_file(&self, ast: &Ast) -> Vec<Diagnostic> {
-        let program = self.program;
+    /// `file` is a stub among the program's files.
+    pub fn check_stub(&self, file: FileId) -> Vec<Diagnostic> {
+        let (program, ast) = (self.program, self.program.ast(file));
         let mut check = Check { ghosts: self, ast, reading: Reading { bodies: None, faults: placement::check(ast) } };
         let package = program.text(program.imports(ast.file).package);
         for &node in &ast.top_level {
