@@ -1,0 +1,9 @@
+package depot.orders;
+
+/** Where an order goes. */
+public enum Region {
+    NORTH,
+    EAST,
+    SOUTH,
+    WEST
+}
