@@ -1,0 +1,11 @@
+# The whole job on a small program, and the error in its racy twin.
+
+DEMO := $(TARGET)/demo
+
+.PHONY: demo
+
+demo: build ## Prove, erase, compile and run the bank, and show the error in its racy twin
+	$(PRFJC) examples/bank -o $(DEMO)/java
+	javac -Xlint:all -Werror -d $(DEMO)/classes $$(find $(DEMO)/java -name '*.java')
+	java -cp $(DEMO)/classes bank.Main
+	status=0; $(PRFJC) check --no-infer examples/racy-bank || status=$$?; test $$status = 1

@@ -1,0 +1,13 @@
+# The front end on real code, with javac as the oracle.
+
+GUAVA := com.google.guava:guava:31.1-jre
+AGREEMENT_LIBRARIES ?= $(GUAVA)
+AGREEMENT_MINIMUM ?= 99.5
+
+.PHONY: parse-jdk agreement
+
+parse-jdk: build jdk-sources ## Check every module of the JDK, and write java.base back byte for byte
+	$(TOOLS)/parse-jdk $(PRFJC) $(JDK) $(JDK_SOURCES)
+
+agreement: build jdk-sources ## Compare resolved references with javac's, on java.base and on libraries
+	$(TOOLS)/agreement $(PRFJC) $(JDK) $(JDK_SOURCES) $(AGREEMENT_MINIMUM) $(AGREEMENT_LIBRARIES)
