@@ -39,7 +39,7 @@ pub use symbol::{
 pub use ty::{ClassType, Type, TypeKind, Types, Wildcard};
 
 /// Runs one level of a recursion whose depth the input decides, on a new stack segment if this one runs low.
-fn deep<T>(step: impl FnOnce() -> T) -> T {
+pub fn deep<T>(step: impl FnOnce() -> T) -> T {
     const RED_ZONE: usize = 256 * 1024;
     const SEGMENT: usize = 4 * 1024 * 1024;
     stacker::maybe_grow(RED_ZONE, SEGMENT, step)
