@@ -3,7 +3,7 @@
 use prfjc_diagnostics::{Code, Diagnostic, Severity, Span};
 
 use crate::{
-    Ast, FileKind, Interner, MAX_BRACKET_DEPTH, MAX_FILE_SIZE, MAX_RULE_DEPTH, Parsed, Source,
+    Ast, FileKind, Interner, MAX_BRACKET_DEPTH, MAX_FILE_SIZE, MAX_RULE_DEPTH, Parsed, Source, Token,
     grammar::{self, Builder, Stem},
     lexer::{Lexed, lex},
     near_miss::NearMisses,
@@ -47,7 +47,7 @@ fn finish(builder: Builder, mut diagnostics: Vec<Diagnostic>) -> Parsed {
     diagnostics.sort_by_key(|diagnostic| diagnostic.location);
     flag_broken_methods(&mut ast, &diagnostics);
     if ast.kind == FileKind::Prfj {
-        let in_code = (0..tokens.kinds.len()).filter(|&at| !tokens.is_in_comment(at));
+        let in_code = (0..tokens.kinds.len()).filter(|&at| tokens.kind(at) != Token::Eof && !tokens.is_in_comment(at));
         ast.tokens = in_code.map(|at| (tokens.kinds[at], tokens.spans[at])).collect();
     }
     ast.nodes.shrink_to_fit();
