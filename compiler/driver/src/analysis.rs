@@ -1,54 +1,80 @@
 //! The stages that need names: resolving, lowering and the checks.
+//!
+//! Work on one file belongs in [`Pipeline::analyse_file`], while its [`Bodies`] live. A check of the whole program
+//! belongs in [`Pipeline::analyse`], and only adds findings: [`Pipeline::conclude`] filters, silences and sorts them.
 
-use prfjc_diagnostics::{Diagnostic, FileId, Span};
+use std::fmt::Write;
+
+use prfjc_diagnostics::{Diagnostic, FileId, LineIndex, Span};
 use prfjc_ghost::{Ghosts, Level};
-use prfjc_resolve::{Nesting, Program};
+use prfjc_resolve::{Bodies, ClassId, Program, Unresolved};
 use prfjc_syntax::FileKind;
 
 use crate::contain::attempt;
 use crate::pipeline::Pipeline;
-use crate::silence::silence;
-use crate::{Outcome, Role, Source};
+use crate::{Dump, Outcome, Role, Source, unresolved};
+
+/// What is kept of a file once its [`Bodies`] are gone.
+#[derive(Default)]
+struct Analysed {
+    /// The names that plain code uses and that do not resolve.
+    missing: Vec<Unresolved>,
+    dump: String,
+}
 
 impl Pipeline<'_> {
     pub fn analyse(&self, program: &Program, outcome: &mut Outcome) {
         let ghosts = Ghosts::new(program, self.options.strict);
-        let faults: Vec<_> = self.each_file("resolving", |file, source| resolve(&ghosts, file, source));
-        outcome.diagnostics.extend(faults.into_iter().flatten());
-
-        outcome.diagnostics.retain(|diagnostic| self.is_reported(diagnostic.location.file));
-        outcome.assumptions.retain(|assumption| self.is_reported(assumption.location.file));
-        silence(&ghosts, self.sources, outcome);
-        outcome.sort();
-        self.count_classes(&ghosts, outcome);
-    }
-
-    /// A faulty stub misleads the checks of the inputs, wherever it was found.
-    fn is_reported(&self, file: FileId) -> bool {
-        let source = &self.sources[file.0 as usize];
-        source.role == Role::Input || source.kind() == FileKind::Stub
-    }
-
-    fn count_classes(&self, ghosts: &Ghosts<'_>, outcome: &mut Outcome) {
-        let program = ghosts.program();
-        for class in program.source_classes().filter(|&class| program[class].nesting == Nesting::TopLevel) {
-            let Some(at) = program[class].declaration.filter(|at| self.is_reported(at.file)) else { continue };
-            let whole = program.ast(at.file)[at.node].span.in_file(at.file);
-            outcome.classes += 1;
-            outcome.proved_classes +=
-                usize::from(ghosts.class(class).level == Level::Proved && !outcome.has_error_in(whole));
+        let files: Vec<_> = self.each_file("resolving", |file, source| {
+            let (start, mut diagnostics) = (Span::default().in_file(file), Vec::new());
+            let step = |diagnostics: &mut _| self.analyse_file(&ghosts, file, source, diagnostics);
+            (attempt("resolving this file", start, &mut diagnostics, step).unwrap_or_default(), diagnostics)
+        });
+        let mut missing = Vec::new();
+        for (file, diagnostics) in files {
+            outcome.diagnostics.extend(diagnostics);
+            outcome.dump.push(file.dump);
+            missing.extend(file.missing);
         }
+        self.conclude(&ghosts, missing, outcome);
+    }
+
+    fn analyse_file(
+        &self,
+        ghosts: &Ghosts<'_>,
+        file: FileId,
+        source: &Source,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Analysed {
+        let (program, mut analysed) = (ghosts.program(), Analysed::default());
+        if source.kind() == FileKind::Stub {
+            diagnostics.extend(ghosts.check_stub(file));
+            return analysed;
+        }
+        let bodies = program.attribute(file);
+        diagnostics.extend(ghosts.enter_file(&bodies));
+        if source.role == Role::Context {
+            return analysed;
+        }
+        if self.options.dump == Some(Dump::References) {
+            analysed.dump = references(program, &bodies, source);
+        }
+        let (holes, missing): (Vec<_>, _) =
+            bodies.unresolved.into_iter().partition(|name| asks_for_proof(ghosts, name.top_level));
+        diagnostics.extend(holes.iter().map(|name| unresolved::error(program, name)));
+        Analysed { missing, ..analysed }
     }
 }
 
-fn resolve(ghosts: &Ghosts<'_>, file: FileId, source: &Source) -> Vec<Diagnostic> {
-    let mut diagnostics = Vec::new();
-    attempt("resolving this file", Span::default().in_file(file), &mut diagnostics, |diagnostics| {
-        if source.kind() == FileKind::Stub {
-            return diagnostics.extend(ghosts.check_stub(file));
-        }
-        let bodies = ghosts.program().attribute(file);
-        diagnostics.extend(ghosts.enter_file(&bodies));
-    });
-    diagnostics
+pub(crate) fn asks_for_proof(ghosts: &Ghosts<'_>, class: ClassId) -> bool {
+    !matches!(ghosts.class(class).level, Level::Plain | Level::Stubbed | Level::Unknown)
+}
+
+fn references(program: &Program, bodies: &Bodies, source: &Source) -> String {
+    let (lines, mut text) = (LineIndex::new(&source.text), String::new());
+    for reference in program.references(bodies) {
+        writeln!(text, "{}\t{}\t{}", source.path_below_root, lines.line(reference.offset), reference.target)
+            .expect("a String takes any text");
+    }
+    text
 }

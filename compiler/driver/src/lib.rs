@@ -4,11 +4,13 @@
 //! for any number of threads.
 
 mod analysis;
+mod conclude;
 mod contain;
 mod outcome;
 mod pipeline;
 mod silence;
 mod source;
+mod unresolved;
 
 use std::num::NonZeroUsize;
 

@@ -11,6 +11,8 @@ pub const MAX_SOURCE_BYTES: usize = 256 << 20;
 pub struct Source {
     /// Shown in findings. Its extension gives the file's kind, and an unknown one counts as `.java`.
     pub path: String,
+    /// The path below the folder in which the file was found, with forward slashes. It names the file in a dump.
+    pub path_below_root: String,
     /// With no byte order mark.
     pub text: String,
     pub role: Role,

@@ -18,6 +18,8 @@ pub struct Found {
     /// As the user would write it.
     pub path: PathBuf,
     pub canonical: PathBuf,
+    /// The path below the folder that the user named, or the name of the file that they named.
+    pub below_root: PathBuf,
     pub role: Role,
 }
 
@@ -82,20 +84,21 @@ impl Search<'_> {
         } else if entry.kind.is_dir() {
             self.walk(&entry, group)
         } else if group.takes(path) {
-            self.add_file(entry, group)
+            self.add_file(entry, path.parent().unwrap_or(path), group)
         } else {
             let wanted = if group == Group::Stubs { ".prfji" } else { ".prfj, .java or .prfji" };
             Err(Failure::read(path, format!("it is neither a folder nor a {wanted} file")))
         }
     }
 
-    fn add_file(&mut self, Entry { path, canonical, kind }: Entry, group: Group) -> Result<()> {
+    fn add_file(&mut self, Entry { path, canonical, kind }: Entry, root: &Path, group: Group) -> Result<()> {
         if !kind.is_file() {
             return Err(Failure::read(&path, "it is not a regular file"));
         }
         if self.seen.insert(canonical.clone()) {
             let role = if group == Group::SourcePath { Role::Context } else { Role::Input };
-            self.found.push(Found { path: path.strip_prefix(".").unwrap_or(&path).to_owned(), canonical, role });
+            let below = |folder: &Path| path.strip_prefix(folder).unwrap_or(&path).to_owned();
+            self.found.push(Found { path: below(Path::new(".")), below_root: below(root), canonical, role });
         }
         Ok(())
     }
@@ -111,7 +114,7 @@ impl Search<'_> {
                 continue;
             }
             if !entry.kind.is_dir() {
-                self.add_file(entry, group)?;
+                self.add_file(entry, &root.path, group)?;
             } else if entered.insert(entry.canonical.clone()) {
                 // What an earlier run wrote below an input folder would only repeat the input's classes.
                 let manifest = Manifest::read(&entry.path).unwrap_or_default();

@@ -1,7 +1,7 @@
 //! The sources of a run, read and decoded, and the way back from the compiler's output to bytes.
 
 use std::borrow::Cow;
-use std::path::Path;
+use std::path::{MAIN_SEPARATOR, Path};
 
 use prfjc_driver::{Contents, OutputFile, Source};
 use rayon::prelude::*;
@@ -23,7 +23,11 @@ impl Inputs {
     pub fn read(found: Vec<Found>, charset: Option<Charset>) -> Result<Self> {
         let read = |file: &Found| -> Result<_> {
             let (text, origin) = encoding::read(&file.path, charset)?;
-            Ok((Source { path: file.path.to_string_lossy().into_owned(), text, role: file.role }, origin))
+            let path_below_root = file.below_root.to_string_lossy().replace(MAIN_SEPARATOR, "/");
+            Ok((
+                Source { path: file.path.to_string_lossy().into_owned(), path_below_root, text, role: file.role },
+                origin,
+            ))
         };
         // Collected in two steps, so that the failure that is reported is the first one, for any `-j`.
         let results: Vec<_> = found.par_iter().map(read).collect();
