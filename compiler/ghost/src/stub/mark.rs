@@ -94,7 +94,7 @@ impl Marked<'_> {
             Mark::Fresh => self.spec.result = WrittenType::default(),
             Mark::View if has_receiver => self.result_has_root_of(Root::This(method.class)),
             Mark::View => {}
-            Mark::ReturnsThis => self.spec.returns_this = true,
+            Mark::ReturnsThis => self.spec.returns_this |= ghosts.program.signature(self.method).result.is_reference(),
             Mark::Unmodifiable => self.spec.unmodifiable = true,
             Mark::Moves => self.spec.moves = true,
             Mark::Stream(role) => {

@@ -1,0 +1,82 @@
+//! Holds the built-in stubs against the installed JDKs.
+
+use std::{collections::BTreeSet, fs, path::PathBuf};
+
+use prfjc_classpath::{ClassPath, Options, find_jdk};
+use prfjc_diagnostics::{FileId, LineIndex};
+use prfjc_ghost::{Ghosts, Level, built_in_stubs};
+use prfjc_resolve::Program;
+use prfjc_syntax::{FileKind, Interner, Source, parse};
+
+const OLDEST: u16 = 17;
+const NEWEST: u16 = 25;
+
+/// The default JDK and those that are installed beside it, one of each release.
+fn jdks() -> Vec<ClassPath> {
+    let default = find_jdk(None).unwrap().canonicalize().unwrap();
+    let beside = fs::read_dir(default.parent().unwrap()).unwrap().map(|entry| entry.unwrap().path());
+    let open = |home: PathBuf| ClassPath::open(&Options { system: Some(home), ..Options::default() }).ok();
+    let mut jdks: Vec<_> = beside.filter_map(open).filter(|jdk| jdk.release() >= OLDEST).collect();
+    jdks.sort_by_key(ClassPath::release);
+    jdks.dedup_by_key(|jdk| jdk.release());
+    jdks
+}
+
+/// With the built-in stubs as the user's own, which are checked.
+fn program_of_stubs(jdk: ClassPath) -> Program {
+    let interner = Interner::new();
+    let parse_stub = |(index, &(path, text))| {
+        let parsed = parse(Source { file: FileId(index as u32), kind: FileKind::Stub, stem: "", text }, &interner);
+        assert_eq!(parsed.diagnostics, [], "in {path}");
+        parsed.ast
+    };
+    let trees = built_in_stubs().iter().enumerate().map(parse_stub).collect();
+    Program::new(trees, interner, jdk)
+}
+
+fn faults(jdk: ClassPath) -> BTreeSet<(String, String)> {
+    let program = program_of_stubs(jdk);
+    let ghosts = Ghosts::new(&program, false);
+    let faults = program.files().flat_map(|ast| ghosts.check_stub(ast.file));
+    let describe = |fault: prfjc_diagnostics::Diagnostic| {
+        let (path, text) = built_in_stubs()[fault.location.file.0 as usize];
+        (format!("{path}:{}", LineIndex::new(text).line(fault.location.span.start)), fault.message)
+    };
+    faults.map(describe).collect()
+}
+
+#[test]
+fn every_member_exists_in_some_jdk() {
+    let jdks = jdks();
+    assert!(jdks.iter().any(|jdk| jdk.release() >= NEWEST), "install JDK {NEWEST} beside the default JDK");
+    let mut all: Vec<_> = jdks.into_iter().map(faults).collect();
+    let newest = all.pop().unwrap();
+    // An older JDK may lack the whole class, and then says nothing of its members.
+    let lacks_class = |faults: &BTreeSet<(String, String)>, place: &str| {
+        let file = place.split(':').next().unwrap();
+        faults.iter().any(|(other, message)| other.starts_with(file) && message.ends_with("no such class"))
+    };
+    let is_everywhere =
+        |fault: &&(String, String)| all.iter().all(|it| it.contains(fault) || lacks_class(it, &fault.0));
+    let wrong: Vec<_> =
+        newest.iter().filter(is_everywhere).map(|(place, message)| format!("{place}: {message}")).collect();
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
+#[test]
+fn the_index_finds_every_class() {
+    let mut found = 0;
+    let open = || jdks().pop().unwrap();
+    let (stubs, empty) = (program_of_stubs(open()), Program::new(vec![], Interner::new(), open()));
+    let ghosts = Ghosts::new(&empty, false);
+    for ast in stubs.files() {
+        for &node in &ast.top_level {
+            let name = format!("{}.{}", stubs.text(stubs.imports(ast.file).package), stubs.text(ast[node].name.name));
+            if let Some(class) = empty.class_by_name(&name) {
+                assert_eq!(ghosts.class(class).level, Level::Stubbed, "{name}");
+                found += 1;
+            }
+        }
+    }
+    assert!(found > 400, "only {found} classes");
+}
