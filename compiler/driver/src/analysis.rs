@@ -11,6 +11,7 @@ use prfjc_resolve::{Bodies, ClassId, Program, Unresolved};
 use prfjc_syntax::FileKind;
 
 use crate::contain::attempt;
+use crate::outputs::{self, Output};
 use crate::pipeline::Pipeline;
 use crate::{Dump, Outcome, Role, Source, unresolved};
 
@@ -20,6 +21,7 @@ struct Analysed {
     /// The names that plain code uses and that do not resolve.
     missing: Vec<Unresolved>,
     dump: String,
+    output: Option<Output>,
 }
 
 impl Pipeline<'_> {
@@ -30,12 +32,14 @@ impl Pipeline<'_> {
             let step = |diagnostics: &mut _| self.analyse_file(&ghosts, file, source, diagnostics);
             (attempt("resolving this file", start, &mut diagnostics, step).unwrap_or_default(), diagnostics)
         });
-        let mut missing = Vec::new();
+        let (mut missing, mut written) = (Vec::new(), Vec::new());
         for (file, diagnostics) in files {
             outcome.diagnostics.extend(diagnostics);
             outcome.dump.push(file.dump);
             missing.extend(file.missing);
+            written.extend(file.output);
         }
+        outcome.outputs = outputs::with_runtime(written, self.options);
         self.conclude(&ghosts, missing, outcome);
     }
 
@@ -59,6 +63,7 @@ impl Pipeline<'_> {
         if self.options.dump == Some(Dump::References) {
             analysed.dump = references(program, &bodies, source);
         }
+        analysed.output = self.options.erase.then(|| outputs::of_file(program, &bodies, source));
         let (holes, missing): (Vec<_>, _) =
             bodies.unresolved.into_iter().partition(|name| asks_for_proof(ghosts, name.top_level));
         diagnostics.extend(holes.iter().map(|name| unresolved::error(program, name)));

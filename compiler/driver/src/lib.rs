@@ -7,6 +7,7 @@ mod analysis;
 mod conclude;
 mod contain;
 mod outcome;
+mod outputs;
 mod pipeline;
 mod silence;
 mod source;

@@ -3,11 +3,11 @@
 use prfjc_classpath::ClassPath;
 use prfjc_diagnostics::{Code, Diagnostic, FileId, Span};
 use prfjc_resolve::Program;
-use prfjc_syntax::{Ast, FileKind, Interner};
+use prfjc_syntax::{Ast, Interner};
 use rayon::prelude::*;
 
 use crate::contain::attempt;
-use crate::{Contents, Error, MAX_SOURCE_BYTES, Options, Outcome, OutputFile, Progress, Role, Source};
+use crate::{Error, MAX_SOURCE_BYTES, Options, Outcome, Progress, Source};
 
 pub(crate) struct Pipeline<'a> {
     pub sources: &'a [Source],
@@ -26,14 +26,6 @@ impl Pipeline<'_> {
         self.analyse(&program, &mut outcome);
         if let Some(error) = program.load_error() {
             return Err(error.clone().into());
-        }
-        for (ast, source) in program.files().zip(self.sources) {
-            if self.options.erase && source.role == Role::Input && ast.kind == FileKind::Java {
-                let packages = ast.package.iter().flat_map(|package| &ast[package.path]);
-                let folders: String = packages.map(|part| format!("{}/", program.text(part.name))).collect();
-                let path = format!("{folders}{}.java", source.stem());
-                outcome.outputs.push(OutputFile { path, contents: Contents::Copy(ast.file) });
-            }
         }
         if self.leaks_memory {
             std::mem::forget(program);
