@@ -7,11 +7,17 @@ use std::fmt::Write;
 
 use prfjc_diagnostics::{Diagnostic, FileId, LineIndex, Span};
 use prfjc_ghost::{Ghosts, Level};
+use prfjc_ir::{Code, Unit};
+use prfjc_lower::{lower_contracts, lower_file};
 use prfjc_resolve::{Bodies, ClassId, Program, Unresolved};
 use prfjc_syntax::FileKind;
 
+<<<<<<< Updated upstream
 use crate::contain::attempt;
 use crate::outputs::{self, Output};
+=======
+use crate::contain::attempt;
+>>>>>>> Stashed changes
 use crate::pipeline::Pipeline;
 use crate::{Dump, Outcome, Role, Source, unresolved};
 
@@ -20,6 +26,7 @@ use crate::{Dump, Outcome, Role, Source, unresolved};
 struct Analysed {
     /// The names that plain code uses and that do not resolve.
     missing: Vec<Unresolved>,
+    units: Vec<Unit>,
     dump: String,
     output: Option<Output>,
 }
@@ -32,15 +39,28 @@ impl Pipeline<'_> {
             let step = |diagnostics: &mut _| self.analyse_file(&ghosts, file, source, diagnostics);
             (attempt("resolving this file", start, &mut diagnostics, step).unwrap_or_default(), diagnostics)
         });
+<<<<<<< Updated upstream
         let (mut missing, mut written) = (Vec::new(), Vec::new());
+=======
+        let (mut missing, mut units) = (Vec::new(), Vec::new());
+>>>>>>> Stashed changes
         for (file, diagnostics) in files {
             outcome.diagnostics.extend(diagnostics);
             outcome.dump.push(file.dump);
             missing.extend(file.missing);
+<<<<<<< Updated upstream
             written.extend(file.output);
         }
         outcome.outputs = outputs::with_runtime(written, self.options);
+=======
+            units.push(file.units);
+        }
+        let code = Code::new(units.into_iter().flatten());
+>>>>>>> Stashed changes
         self.conclude(&ghosts, missing, outcome);
+        if self.leaks_memory {
+            std::mem::forget(code);
+        }
     }
 
     fn analyse_file(
@@ -57,8 +77,13 @@ impl Pipeline<'_> {
         }
         let bodies = program.attribute(file);
         diagnostics.extend(ghosts.enter_file(&bodies));
+        analysed.units = self.lower(ghosts, &bodies, diagnostics);
         if source.role == Role::Context {
             return analysed;
+        }
+        if self.options.dump == Some(Dump::Ir) {
+            let units = analysed.units.iter().map(|unit| unit.print(program) + "\n");
+            analysed.dump = lower_contracts(program, &bodies).print(program, file) + &units.collect::<String>();
         }
         if self.options.dump == Some(Dump::References) {
             analysed.dump = references(program, &bodies, source);
@@ -68,6 +93,19 @@ impl Pipeline<'_> {
             bodies.unresolved.into_iter().partition(|name| asks_for_proof(ghosts, name.top_level));
         diagnostics.extend(holes.iter().map(|name| unresolved::error(program, name)));
         Analysed { missing, ..analysed }
+    }
+
+    /// The IR is verified in tests, and whenever it is printed.
+    fn lower(&self, ghosts: &Ghosts<'_>, bodies: &Bodies, diagnostics: &mut Vec<Diagnostic>) -> Vec<Unit> {
+        let (units, faults) = lower_file(ghosts.program(), ghosts, bodies);
+        diagnostics.extend(faults);
+        if cfg!(debug_assertions) || self.options.dump == Some(Dump::Ir) {
+            for violation in units.iter().filter_map(|unit| unit.verify(ghosts.program()).err()) {
+                let message = format!("the IR of this code breaks its rule that {}", violation.promise);
+                diagnostics.push(Diagnostic::error(prfjc_diagnostics::Code::Internal, violation.span.in_file(bodies.file), message));
+            }
+        }
+        units
     }
 }
 
