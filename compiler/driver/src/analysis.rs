@@ -12,12 +12,8 @@ use prfjc_lower::{lower_contracts, lower_file};
 use prfjc_resolve::{Bodies, ClassId, Program, Unresolved};
 use prfjc_syntax::FileKind;
 
-<<<<<<< Updated upstream
 use crate::contain::attempt;
 use crate::outputs::{self, Output};
-=======
-use crate::contain::attempt;
->>>>>>> Stashed changes
 use crate::pipeline::Pipeline;
 use crate::{Dump, Outcome, Role, Source, unresolved};
 
@@ -39,24 +35,16 @@ impl Pipeline<'_> {
             let step = |diagnostics: &mut _| self.analyse_file(&ghosts, file, source, diagnostics);
             (attempt("resolving this file", start, &mut diagnostics, step).unwrap_or_default(), diagnostics)
         });
-<<<<<<< Updated upstream
-        let (mut missing, mut written) = (Vec::new(), Vec::new());
-=======
-        let (mut missing, mut units) = (Vec::new(), Vec::new());
->>>>>>> Stashed changes
+        let (mut missing, mut written, mut units) = (Vec::new(), Vec::new(), Vec::new());
         for (file, diagnostics) in files {
             outcome.diagnostics.extend(diagnostics);
             outcome.dump.push(file.dump);
             missing.extend(file.missing);
-<<<<<<< Updated upstream
             written.extend(file.output);
-        }
-        outcome.outputs = outputs::with_runtime(written, self.options);
-=======
             units.push(file.units);
         }
+        outcome.outputs = outputs::with_runtime(written, self.options);
         let code = Code::new(units.into_iter().flatten());
->>>>>>> Stashed changes
         self.conclude(&ghosts, missing, outcome);
         if self.leaks_memory {
             std::mem::forget(code);
@@ -102,7 +90,11 @@ impl Pipeline<'_> {
         if cfg!(debug_assertions) || self.options.dump == Some(Dump::Ir) {
             for violation in units.iter().filter_map(|unit| unit.verify(ghosts.program()).err()) {
                 let message = format!("the IR of this code breaks its rule that {}", violation.promise);
-                diagnostics.push(Diagnostic::error(prfjc_diagnostics::Code::Internal, violation.span.in_file(bodies.file), message));
+                diagnostics.push(Diagnostic::error(
+                    prfjc_diagnostics::Code::Internal,
+                    violation.span.in_file(bodies.file),
+                    message,
+                ));
             }
         }
         units

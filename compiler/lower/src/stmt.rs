@@ -119,6 +119,7 @@ impl Lowerer<'_> {
             Some((label, depth)) => self.leave_frames(depth, ending, |this| this.out.goto(label)),
             None => {
                 self.unknown(Type::ERROR, &[], self.ast[id].span);
+                self.out.terminate(Terminator::Fail);
             }
         }
     }

@@ -116,7 +116,11 @@ impl Lowerer<'_> {
             (CaseBody::Stmts(statements), _) => return self.statements(&ast[statements]),
             (CaseBody::Expr(expr), Some(result)) => self.evaluate_into(result, expr),
             (CaseBody::Expr(expr), None) => self.effect(expr),
-            (CaseBody::Stmt(statement), _) => self.statement(statement),
+            (CaseBody::Stmt(statement), None) => self.statement(statement),
+            (CaseBody::Stmt(statement), Some(_)) => {
+                self.statement(statement);
+                self.out.terminate(Terminator::Fail);
+            }
         }
         self.out.goto(end);
     }
