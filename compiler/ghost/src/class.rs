@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 use crate::{
     ClassSpec, Excluded, FixedOwner, Ghosts, Level, OwnerBound, WrittenType,
     annotation::has_any,
+    atomicity::prevailing,
     owner::owners_in,
     place::Place,
     reader::{Reader, Reading},
@@ -127,6 +128,7 @@ impl Reader<'_> {
         spec.immutable |= has_any(ast, node.modifiers.annotations, &[ghosts.names.immutable]);
         self.check_owner_params(Generic::Class(class), node.type_params);
         self.check_class_marks(node, spec.level);
+        spec.atomicity = prevailing(spec.atomicity.take(), self.atomicity(node.modifiers.ghost));
         append(&mut spec.bounds, self.where_bounds(node.modifiers.ghost));
         append(&mut spec.type_bounds, self.type_bounds(node.type_params, &ghosts.program[class].type_params));
         for &ty in node.superclass.iter().chain(&ast[node.interfaces]) {

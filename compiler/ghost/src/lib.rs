@@ -4,6 +4,7 @@
 //! stands here: defaults and inference belong to the checkers.
 
 mod annotation;
+mod atomicity;
 mod body;
 mod class;
 mod field;
@@ -22,6 +23,7 @@ mod stub;
 mod table;
 mod written;
 
+pub use atomicity::{AtomicitySpec, MAX_ATOMICITY_LOCKS, Update, WrittenAtomicity};
 pub use body::BodyGhosts;
 pub use ghosts::Ghosts;
 pub use path::{MAX_STEPS, Path, Root, Step};

@@ -4,11 +4,12 @@ use prfjc_diagnostics::Diagnostic;
 use prfjc_resolve::{Annotation, Generic, Implicit, Member, MethodId};
 use prfjc_syntax::{
     Ast, Name,
-    ast::{self, Effects, ExprId, ExprKind, GhostKind, VarId},
+    ast::{self, Effects, ExprId, ExprKind, GhostKind, GhostWord, VarId},
 };
 
 use crate::{
     Ghosts, MethodSpec, ParamSpec,
+    atomicity::prevailing,
     class::append,
     lock::Locks,
     owner::{may_have_owners, owners_in},
@@ -115,8 +116,10 @@ impl Draft {
         if let Some(receiver) = node.receiver {
             declare_param(reader, receiver, &mut spec.receiver);
         }
+        spec.atomicity = prevailing(spec.atomicity.take(), reader.atomicity(node.modifiers.ghost));
         for ghost in &ast[node.modifiers.ghost] {
             match ghost.kind {
+                GhostKind::Word(GhostWord::Pure) => spec.is_pure = true,
                 GhostKind::Requires(locks) => {
                     // Every thread holds `thisThread`.
                     let is_needed = |&lock: &ExprId| !matches!(ast[lock].kind, ExprKind::Name(Name::THIS_THREAD));

@@ -93,6 +93,12 @@ impl Placement<'_> {
                 | GhostKind::GuardedBy(_)
                 | GhostKind::WriteGuardedBy(_)
                 | GhostKind::ElemsGuardedBy(_) => (&[Target::Field], "a field"),
+                GhostKind::Word(GhostWord::Atomicity(_)) | GhostKind::ConditionalAtomicity(_)
+                    if crate::stub::visible(ghost.span.in_file(self.ast.file)).is_none()
+                        || self.ast.kind == prfjc_syntax::FileKind::Stub =>
+                {
+                    (&[Target::Class, Target::Method], "a class or a method")
+                }
                 GhostKind::Word(GhostWord::Atomicity(_) | GhostWord::Pure) | GhostKind::ConditionalAtomicity(_) => {
                     self.unchecked(ghost.span, "this modifier", ATOMICITY);
                     continue;

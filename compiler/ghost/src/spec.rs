@@ -64,6 +64,8 @@ pub struct ClassSpec {
     pub thread_safe: bool,
     /// `@PerThread`: each thread sees its own values of the type arguments (`ThreadLocal`).
     pub per_thread: bool,
+    /// The default for its methods that are not private.
+    pub atomicity: Option<crate::AtomicitySpec>,
 }
 
 /// A lock named by a guard or a clause.
@@ -178,6 +180,11 @@ pub struct MethodSpec {
     pub unmodifiable: bool,
     /// `@ResultLike("java.util.Vector")`: the result needs the locks that an instance of this class needs.
     pub result_like: Option<ClassId>,
+    pub atomicity: Option<crate::AtomicitySpec>,
+    pub is_pure: bool,
+    /// `@Bulk`: it takes several steps, even on an object whose other methods are atomic.
+    pub is_bulk: bool,
+    pub update: Option<crate::Update>,
 }
 
 impl MethodSpec {

@@ -4,8 +4,8 @@ use prfjc_resolve::{Generic, MethodId, Type, TypeKind};
 use prfjc_syntax::Name;
 
 use crate::{
-    ContentCall, Ghosts, MethodSpec, ParamSpec, Path, Root, Runs, StreamRole, ThreadRole, WrittenOwner, WrittenType,
-    class::append,
+    ContentCall, Ghosts, MethodSpec, ParamSpec, Path, Root, Runs, StreamRole, ThreadRole, Update, WrittenOwner,
+    WrittenType, class::append,
 };
 
 #[derive(Clone, Copy)]
@@ -26,6 +26,8 @@ pub(super) enum Mark {
     Moves,
     Stream(StreamRole),
     Thread(ThreadRole),
+    Bulk,
+    Update(Update),
 }
 
 impl Mark {
@@ -53,6 +55,11 @@ impl Mark {
             "Terminal" => Self::Stream(StreamRole::Terminal),
             "Starts" => Self::Thread(ThreadRole::Starts),
             "Joins" => Self::Thread(ThreadRole::Joins),
+            "Bulk" => Self::Bulk,
+            "Overwrites" => Self::Update(Update::Overwrites),
+            "Compares" => Self::Update(Update::Compares),
+            "Offers" => Self::Update(Update::Offers),
+            "Merges" => Self::Update(Update::Merges),
             _ => return None,
         })
     }
@@ -102,6 +109,8 @@ impl Marked<'_> {
                 self.apply(Mark::Runs(Runs::Lazily));
             }
             Mark::Thread(role) => self.spec.thread = Some(role),
+            Mark::Bulk => self.spec.is_bulk = true,
+            Mark::Update(update) => self.spec.update = Some(update),
         }
     }
 
