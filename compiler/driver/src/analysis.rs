@@ -29,7 +29,7 @@ struct Analysed {
 
 impl Pipeline<'_> {
     pub fn analyse(&self, program: &Program, outcome: &mut Outcome) {
-        let ghosts = Ghosts::new(program, self.options.strict);
+        let ghosts = Ghosts::new(program, self.options.strict).with_interfaces_from(self.first_interface);
         let files: Vec<_> = self.each_file("resolving", |file, source| {
             let (start, mut diagnostics) = (Span::default().in_file(file), Vec::new());
             let step = |diagnostics: &mut _| self.analyse_file(&ghosts, file, source, diagnostics);

@@ -6,22 +6,26 @@
 mod analysis;
 mod conclude;
 mod contain;
+mod interface;
 mod outcome;
 mod outputs;
 mod pipeline;
 mod silence;
+mod skeleton;
 mod source;
 mod unresolved;
 
 use std::num::NonZeroUsize;
 
 pub use prfjc_classpath::{ClassPath, Options as ClassPathOptions};
+use prfjc_diagnostics::FileId;
 pub use prfjc_syntax::FileKind;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 pub use crate::contain::contain;
 pub use crate::outcome::{Contents, Outcome, OutputFile};
 use crate::pipeline::Pipeline;
+pub use crate::skeleton::skeletons;
 pub use crate::source::{MAX_SOURCE_BYTES, Role, Source, file_kind};
 
 /// Generated code nests deeply. Only the pages that are used take memory.
@@ -51,6 +55,10 @@ pub enum Dump {
 pub enum Error {
     #[error(transparent)]
     ClassPath(#[from] prfjc_classpath::Error),
+    #[error("cannot read {path}: {reason}")]
+    Interface { path: String, reason: String },
+    #[error("there is no class `{0}`: give its full name, and its jar or folder with -cp")]
+    NoSuchClass(String),
     #[error("cannot start threads: {0}")]
     Threads(#[from] rayon::ThreadPoolBuildError),
 }
@@ -93,6 +101,11 @@ impl Compiler {
         options: &Options,
         progress: &dyn Progress,
     ) -> Result<Outcome, Error> {
-        self.install(|| Pipeline { sources, options, progress, leaks_memory: self.leaks_memory }.run(class_path))
+        let library_files = interface::read_all(&class_path)?;
+        let first_interface = FileId(sources.len() as u32);
+        let sources = &sources.iter().chain(&library_files).collect::<Vec<_>>();
+        let pipeline = Pipeline { sources, first_interface, options, progress, leaks_memory: self.leaks_memory };
+        let outcome = self.install(|| pipeline.run(class_path))?;
+        Ok(Outcome { library_files, ..outcome })
     }
 }

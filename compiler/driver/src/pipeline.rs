@@ -10,7 +10,9 @@ use crate::contain::attempt;
 use crate::{Error, MAX_SOURCE_BYTES, Options, Outcome, Progress, Source};
 
 pub(crate) struct Pipeline<'a> {
-    pub sources: &'a [Source],
+    /// The caller's, and then the interfaces on the class path.
+    pub sources: &'a [&'a Source],
+    pub first_interface: FileId,
     pub options: &'a Options,
     pub progress: &'a dyn Progress,
     pub leaks_memory: bool,

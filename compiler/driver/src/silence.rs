@@ -8,12 +8,12 @@ use crate::{Outcome, Source};
 
 pub(crate) struct Silencer<'a> {
     ghosts: &'a Ghosts<'a>,
-    sources: &'a [Source],
+    sources: &'a [&'a Source],
     lines: FxHashMap<FileId, LineIndex<'a>>,
 }
 
 impl<'a> Silencer<'a> {
-    pub fn new(ghosts: &'a Ghosts<'a>, sources: &'a [Source]) -> Self {
+    pub fn new(ghosts: &'a Ghosts<'a>, sources: &'a [&'a Source]) -> Self {
         Self { ghosts, sources, lines: FxHashMap::default() }
     }
 

@@ -40,6 +40,12 @@ impl<'p> Ghosts<'p> {
         }
     }
 
+    /// The stubs from `first` on are the interfaces of libraries. Unlike a user's stub, one overlays no source.
+    pub fn with_interfaces_from(mut self, first: FileId) -> Self {
+        self.stubs.first_interface = Some(first);
+        self
+    }
+
     pub fn program(&self) -> &'p Program {
         self.program
     }

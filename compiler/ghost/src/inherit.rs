@@ -88,7 +88,7 @@ impl<'a> Heir<'a> {
     }
 
     fn spec(&self) -> Option<MethodSpec> {
-        let (program, base) = (self.program, self.ghosts.method(self.base));
+        let (program, base) = (self.program, &*self.ghosts.method_on(self.class(), self.base));
         let (from, to) = (program.signature(self.base), program.signature(self.method));
         let param = |(index, param): (usize, &ParamSpec)| {
             Some(ParamSpec { ty: self.written(&param.ty, from.params[index], to.params[index])?, ..param.clone() })

@@ -16,6 +16,7 @@ mod owner;
 mod path;
 mod place;
 mod placement;
+mod print;
 mod reader;
 mod silence;
 mod spec;
@@ -27,6 +28,7 @@ pub use atomicity::{AtomicitySpec, MAX_ATOMICITY_LOCKS, Update, WrittenAtomicity
 pub use body::BodyGhosts;
 pub use ghosts::Ghosts;
 pub use path::{MAX_STEPS, Path, Root, Step};
+pub use print::Description;
 pub use silence::{Silence, Silences};
 pub use spec::*;
 pub use stub::built_in_stubs;

@@ -6,7 +6,7 @@ use prfjc_classpath::{ClassPath, Options, find_jdk};
 use prfjc_diagnostics::{FileId, LineIndex};
 use prfjc_ghost::{Ghosts, Level, built_in_stubs};
 use prfjc_resolve::Program;
-use prfjc_syntax::{FileKind, Interner, Source, parse};
+use prfjc_syntax::{FileKind, Interner, Source, ast::Flags, parse};
 
 const OLDEST: u16 = 17;
 const NEWEST: u16 = 25;
@@ -22,16 +22,33 @@ fn jdks() -> Vec<ClassPath> {
     jdks
 }
 
-/// With the built-in stubs as the user's own, which are checked.
-fn program_of_stubs(jdk: ClassPath) -> Program {
+fn newest_jdk() -> ClassPath {
+    jdks().pop().unwrap()
+}
+
+fn program_of<'a>(stubs: impl Iterator<Item = &'a str>, jdk: ClassPath) -> Program {
     let interner = Interner::new();
-    let parse_stub = |(index, &(path, text))| {
+    let parse_stub = |(index, text)| {
         let parsed = parse(Source { file: FileId(index as u32), kind: FileKind::Stub, stem: "", text }, &interner);
-        assert_eq!(parsed.diagnostics, [], "in {path}");
+        assert_eq!(parsed.diagnostics, [], "in {text}");
         parsed.ast
     };
-    let trees = built_in_stubs().iter().enumerate().map(parse_stub).collect();
-    Program::new(trees, interner, jdk)
+    Program::new(stubs.enumerate().map(parse_stub).collect(), interner, jdk)
+}
+
+/// With the built-in stubs as the user's own, which are checked.
+fn program_of_stubs(jdk: ClassPath) -> Program {
+    program_of(built_in_stubs().iter().map(|&(_, text)| text), jdk)
+}
+
+/// The full names of the top-level classes that have a built-in stub.
+fn stubbed_classes() -> Vec<String> {
+    let program = program_of_stubs(newest_jdk());
+    let classes =
+        program.files().flat_map(|ast| ast.top_level.iter().map(move |&node| (ast.file, ast[node].name.name)));
+    classes
+        .map(|(file, name)| format!("{}.{}", program.text(program.imports(file).package), program.text(name)))
+        .collect()
 }
 
 fn faults(jdk: ClassPath) -> BTreeSet<(String, String)> {
@@ -65,18 +82,34 @@ fn every_member_exists_in_some_jdk() {
 
 #[test]
 fn the_index_finds_every_class() {
-    let mut found = 0;
-    let open = || jdks().pop().unwrap();
-    let (stubs, empty) = (program_of_stubs(open()), Program::new(vec![], Interner::new(), open()));
-    let ghosts = Ghosts::new(&empty, false);
-    for ast in stubs.files() {
-        for &node in &ast.top_level {
-            let name = format!("{}.{}", stubs.text(stubs.imports(ast.file).package), stubs.text(ast[node].name.name));
-            if let Some(class) = empty.class_by_name(&name) {
-                assert_eq!(ghosts.class(class).level, Level::Stubbed, "{name}");
-                found += 1;
-            }
-        }
+    let program = program_of([].into_iter(), newest_jdk());
+    let ghosts = Ghosts::new(&program, false);
+    let classes: Vec<_> = stubbed_classes().iter().filter_map(|name| program.class_by_name(name)).collect();
+    assert!(classes.len() > 400, "only {} classes", classes.len());
+    for class in classes {
+        assert_eq!(ghosts.class(class).level, Level::Stubbed, "{}", program.class_name(class));
     }
-    assert!(found > 400, "only {found} classes");
+}
+
+#[test]
+fn a_printed_stub_reads_back_as_it_was() {
+    let names = stubbed_classes();
+    let print_all = |program: &Program| -> Vec<String> {
+        let ghosts = Ghosts::new(program, false);
+        for ast in program.files() {
+            assert_eq!(
+                ghosts.check_stub(ast.file),
+                [],
+                "in the stub of {}",
+                program.text(ast[ast.top_level[0]].name.name)
+            );
+        }
+        let classes = names.iter().filter_map(|name| program.class_by_name(name));
+        classes.map(|class| ghosts.print(&ghosts.describe(class, |flags| !flags.contains(Flags::PRIVATE)))).collect()
+    };
+    let printed = print_all(&program_of([].into_iter(), newest_jdk()));
+    let again = print_all(&program_of(printed.iter().map(String::as_str), newest_jdk()));
+    for (before, after) in printed.iter().flat_map(|it| it.lines()).zip(again.iter().flat_map(|it| it.lines())) {
+        assert_eq!(before, after);
+    }
 }

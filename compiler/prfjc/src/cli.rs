@@ -10,6 +10,7 @@ use crate::failure::Failure;
 
 const USAGE: &str = "prfjc [OPTIONS] PATH... -o DIR
        prfjc check [OPTIONS] PATH...
+       prfjc stub [OPTIONS] CLASS...
        prfjc explain [CODE]";
 
 const NOTES: &str = "@FILE reads more arguments from a file, in javac's syntax.
@@ -53,6 +54,12 @@ pub enum Command {
     },
     /// Show a code's rule, a wrong example and a right one; with no code, list them all
     Explain { code: Option<String> },
+    /// Print the skeleton of a stub for each library class
+    Stub {
+        /// A full name, such as java.util.BitSet
+        #[arg(value_name = "CLASS", required = true)]
+        classes: Vec<String>,
+    },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
     /// Print the man page

@@ -19,6 +19,7 @@ use std::process::ExitCode;
 use std::{env, panic};
 
 use clap::{CommandFactory, Parser};
+use prfjc_driver::{ClassPath, Error};
 use prfjc_report::explanation;
 
 use crate::cli::{Cli, Command};
@@ -73,6 +74,11 @@ fn dispatch() -> Result<Verdict> {
             let mut codes = prfjc_diagnostics::Code::ALL.iter();
             codes.try_for_each(|&code| writeln!(out, "{:20}{}", code.name(), prfjc_report::rule(code)))
         }),
+        Some(Command::Stub { classes }) => {
+            let class_path = ClassPath::open(&settings::class_path_only(cli.options)?).map_err(Error::from)?;
+            let files = prfjc_driver::skeletons(class_path, &classes)?;
+            print(|out| out.write_all(files.join("\n").as_bytes()))
+        }
         Some(Command::Completions { shell }) => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "prfjc", &mut script);

@@ -36,8 +36,9 @@ pub struct Settings {
 
 impl Settings {
     pub fn new(paths: Vec<PathBuf>, output: Option<PathBuf>, options: Options) -> Result<Self> {
-        let file = options.config.clone().or_else(|| if options.no_config { None } else { Config::find() });
-        let Config { file, values, excludes, severities } = file.map(Config::load).transpose()?.unwrap_or_default();
+        let config = load_config(&options)?;
+        let class_path = class_path(&options, &config);
+        let Config { file, values, excludes, severities } = config;
         let paths = if paths.is_empty() { values.paths } else { paths };
         if paths.is_empty() {
             return Err(Failure::call("no input: name files or folders, as in `prfjc check src`; see `prfjc --help`"));
@@ -51,11 +52,7 @@ impl Settings {
             source_path: options.source_path.map_or(values.source_path, split_search_path),
             stubs: [values.stubs, options.stubs].concat(),
             charset: options.encoding.or(values.encoding).as_deref().map(Charset::named).transpose()?,
-            class_path: ClassPathOptions {
-                system: options.system,
-                release: options.release.or(values.release),
-                class_path: options.class_path.map_or(values.class_path, split_search_path),
-            },
+            class_path,
             list_inputs: options.list_inputs,
             jobs: options.jobs,
             compiler: prfjc_driver::Options {
@@ -74,6 +71,24 @@ impl Settings {
             list_assumptions: options.assumptions,
             output,
         })
+    }
+}
+
+/// For a command that reads no sources.
+pub fn class_path_only(options: Options) -> Result<ClassPathOptions> {
+    Ok(class_path(&options, &load_config(&options)?))
+}
+
+fn load_config(options: &Options) -> Result<Config> {
+    let file = options.config.clone().or_else(|| if options.no_config { None } else { Config::find() });
+    Ok(file.map(Config::load).transpose()?.unwrap_or_default())
+}
+
+fn class_path(options: &Options, Config { values, .. }: &Config) -> ClassPathOptions {
+    ClassPathOptions {
+        system: options.system.clone(),
+        release: options.release.or(values.release),
+        class_path: options.class_path.clone().map_or_else(|| values.class_path.clone(), split_search_path),
     }
 }
 

@@ -22,9 +22,19 @@ impl Ghosts<'_> {
         for &node in &ast.top_level {
             let name = [package, program.text(ast[node].name.name)].join(".");
             let name = name.trim_start_matches('.');
-            check.class(node, program.class_by_name(name), name);
+            let class = program.class_by_name(name);
+            // An interface whose class is absent, or has source or another stub, is left over from some other build.
+            let is_used = class.and_then(|class| self.stub_of(class)).is_some_and(|stub| stub.ast.file == file);
+            if is_used || !self.stubs.is_interface(file) {
+                check.class(node, class, name);
+            }
         }
-        check.reading.faults_in(ast.file)
+        let mut faults = check.reading.faults_in(file);
+        if self.stubs.is_interface(file) {
+            let help = "this interface does not fit its class: build that library again";
+            faults.iter_mut().for_each(|fault| fault.help = Some(help.to_owned()));
+        }
+        faults
     }
 }
 

@@ -64,6 +64,10 @@ impl Mark {
         })
     }
 
+    pub fn is_about_parameters(self) -> bool {
+        matches!(self, Self::Borrows | Self::Fills | Self::Finds | Self::Wraps | Self::Runs(_))
+    }
+
     pub fn apply(self, ghosts: &Ghosts<'_>, method: MethodId, spec: &mut MethodSpec) {
         spec.in_stub = true;
         Marked { ghosts, method, spec }.apply(self);
@@ -98,7 +102,7 @@ impl Marked<'_> {
             Mark::Runs(runs) => {
                 self.fill(|ty| ghosts.is_function(ty).then(|| ParamSpec { runs: Some(runs), ..blank() }))
             }
-            Mark::Fresh => self.spec.result = WrittenType::default(),
+            Mark::Fresh => (self.spec.result, self.spec.result_like) = (WrittenType::default(), None),
             Mark::View if has_receiver => self.result_has_root_of(Root::This(method.class)),
             Mark::View => {}
             Mark::ReturnsThis => self.spec.returns_this |= ghosts.program.signature(self.method).result.is_reference(),
@@ -114,14 +118,17 @@ impl Marked<'_> {
         }
     }
 
-    /// Describes the classes and arrays among the parameters, but for those of which something is said already.
+    /// Describes the mutable objects among the parameters, but for those of which something is said already.
     fn fill(&mut self, describe: impl Fn(Type) -> Option<ParamSpec>) {
         let program = self.ghosts.program;
         let params = &program.signature(self.method).params;
         for (index, &ty) in params.iter().enumerate() {
             let is_open = self.spec.param(index).is_none_or(|param| *param == ParamSpec::default());
-            let is_object = matches!(program.kind(ty), TypeKind::Class(_) | TypeKind::Array(_));
-            if let Some(param) = (is_open && is_object).then(|| describe(ty)).flatten() {
+            let is_mutable = || match program.kind(ty) {
+                TypeKind::Class(ty) => !self.ghosts.class(ty.class).immutable,
+                kind => matches!(kind, TypeKind::Array(_)),
+            };
+            if let Some(param) = (is_open && is_mutable()).then(|| describe(ty)).flatten() {
                 *self.spec.param_mut(index, params.len()) = param;
             }
         }
@@ -130,6 +137,11 @@ impl Marked<'_> {
     /// A lookup by hash or by order, among values of the class's first type variable.
     fn finds(&mut self) {
         let (ghosts, program) = (self.ghosts, self.ghosts.program);
+        if program[self.method].is_constructor()
+            && program.signature(self.method).params.iter().all(|it| it.is_primitive())
+        {
+            return;
+        }
         let names = [Name::EQUALS, Name::HASH_CODE, program.interner().intern("compareTo")];
         let calls: Box<[MethodId]> = names.into_iter().filter_map(|name| ghosts.content_method(name)).collect();
         if let Some(&variable) = program[program[self.method].class].type_params.first() {
@@ -142,9 +154,7 @@ impl Marked<'_> {
     }
 
     fn wraps(&mut self) {
-        let ghosts = self.ghosts;
-        let is_mutable = |ty| !ghosts.program.class_of(ty).is_some_and(|class| ghosts.class(class).immutable);
-        self.fill(|ty| is_mutable(ty).then(|| ParamSpec { wrapped: true, untouched: true, ..ParamSpec::default() }));
+        self.fill(|_| Some(ParamSpec { wrapped: true, untouched: true, ..ParamSpec::default() }));
         if let Some(first) = self.spec.params.iter().position(|param| param.wrapped) {
             self.result_has_root_of(Root::Param(first as u32));
         }

@@ -7,7 +7,7 @@ mod mark;
 mod selection;
 
 use prfjc_diagnostics::FileId;
-use prfjc_resolve::{ClassId, Declared, FieldId, Imports, MethodId, MethodKind, Nesting, Program, Scope};
+use prfjc_resolve::{Class, ClassId, Declared, FieldId, Imports, MethodId, MethodKind, Nesting, Program, Scope};
 use prfjc_syntax::{
     Ast, FileKind, Name,
     ast::{self, Member, VarId},
@@ -22,6 +22,7 @@ use crate::{Ghosts, table::LazyTable};
 pub(crate) struct Stubs {
     /// The users' top-level classes by package and name. The first of two counts.
     users: FxHashMap<(Name, Name), (FileId, ast::ClassId)>,
+    pub first_interface: Option<FileId>,
     built_in: BuiltIn,
     by_class: LazyTable<Option<(FileId, ast::ClassId)>>,
 }
@@ -43,7 +44,16 @@ impl Stubs {
                 users.entry((program.imports(ast.file).package, ast[node].name.name)).or_insert((ast.file, node));
             }
         }
-        Self { users, built_in: BuiltIn::default(), by_class: LazyTable::default() }
+        Self { users, first_interface: None, built_in: BuiltIn::default(), by_class: LazyTable::default() }
+    }
+
+    pub fn is_interface(&self, file: FileId) -> bool {
+        self.first_interface.is_some_and(|first| file >= first) && !built_in::is_built_in(file)
+    }
+
+    fn of_user(&self, class: &Class) -> Option<(FileId, ast::ClassId)> {
+        let &(file, node) = self.users.get(&(class.package, class.name))?;
+        (class.declaration.is_none() || !self.is_interface(file)).then_some((file, node))
     }
 }
 
@@ -79,7 +89,7 @@ impl Ghosts<'_> {
     fn find_stub(&self, id: ClassId) -> Option<(FileId, ast::ClassId)> {
         let (program, class) = (self.program, &self.program[id]);
         match class.nesting {
-            Nesting::TopLevel => self.stubs.users.get(&(class.package, class.name)).copied().or_else(|| {
+            Nesting::TopLevel => self.stubs.of_user(class).or_else(|| {
                 let file = built_in::file_of(program.text(class.package), program.text(class.name))?;
                 let is_prfj = class.declaration.is_some_and(|at| program.ast(at.file).kind == FileKind::Prfj);
                 let (ast, _) = self.stub_file(file);

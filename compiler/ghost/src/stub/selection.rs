@@ -61,24 +61,27 @@ impl Ghosts<'_> {
         spec
     }
 
-    /// Those that name the method come first, since the first to describe a parameter decides.
-    fn class_marks(&self, method: MethodId) -> Vec<Mark> {
+    /// The marks that name the method, and those that are for all.
+    fn class_marks(&self, method: MethodId) -> (Vec<Mark>, Vec<Mark>) {
         let program = self.program;
-        let Some(stub) = self.stub_of(program[method].class) else { return vec![] };
-        if program[method].kind == MethodKind::Initializer {
-            return vec![];
-        }
+        let stub = self.stub_of(program[method].class).filter(|_| program[method].kind != MethodKind::Initializer);
+        let Some(stub) = stub else { return Default::default() };
         // What a stub says of all methods is about the class's interface, not about its helpers.
         let is_visible = [Flags::PUBLIC, Flags::PROTECTED].into_iter().any(|it| program[method].flags.contains(it));
         let for_all = stub.marks(program).filter(|(_, args)| is_visible && args.is_empty()).map(|(mark, _)| mark);
-        stub.marks_naming(program, declared_name(program, method)).chain(for_all).collect()
+        (stub.marks_naming(program, declared_name(program, method)).collect(), for_all.collect())
     }
 
+    /// The first mark to describe a parameter decides. If the method is listed, here or above, a plain parameter was
+    /// left so on purpose, and only a mark that names the method changes it.
     pub(crate) fn mark_from_class(&self, method: MethodId, spec: &mut MethodSpec) {
-        self.class_marks(method).into_iter().for_each(|mark| mark.apply(self, method, spec));
+        let (named, mut for_all) = self.class_marks(method);
+        for_all.retain(|mark| !(spec.in_stub && mark.is_about_parameters()));
+        named.into_iter().chain(for_all).for_each(|mark| mark.apply(self, method, spec));
     }
 
     pub(super) fn is_named_by_class(&self, method: MethodId) -> bool {
-        !self.class_marks(method).is_empty()
+        let (named, for_all) = self.class_marks(method);
+        !named.is_empty() || !for_all.is_empty()
     }
 }
