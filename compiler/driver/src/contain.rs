@@ -1,17 +1,6 @@
 //! Keeps a fault of the compiler in one file or body from hiding the findings in all others.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
-use prfjc_diagnostics::{Code, Diagnostic, Location};
-
-/// Runs `work`, and returns the message of its panic if it has one.
-pub fn contain<T>(work: impl FnOnce() -> T) -> Result<T, String> {
-    // What a step shares with others is filled in whole or not at all, so they can go on after a panic.
-    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
-        let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
-        text.and_then(|text| text.lines().next()).unwrap_or("an unknown fault").to_owned()
-    })
-}
+use prfjc_diagnostics::{Diagnostic, Location, contain, internal_error};
 
 /// Runs one step on the code at `location`. A panic becomes an `internal` error there.
 pub(crate) fn attempt<T>(
@@ -21,19 +10,12 @@ pub(crate) fn attempt<T>(
     step: impl FnOnce(&mut Vec<Diagnostic>) -> T,
 ) -> Option<T> {
     let result = contain(|| step(diagnostics));
-    result.map_err(|fault| diagnostics.push(internal(doing, location, &fault))).ok()
-}
-
-fn internal(doing: &str, location: Location, fault: &str) -> Diagnostic {
-    Diagnostic::error(Code::Internal, location, format!("prfjc failed while {doing}: {fault}"))
-        .with_label("this code is not checked")
-        .with_note("the fault is in prfjc, not in your program")
-        .with_help("please report it, with what a run with RUST_BACKTRACE=1 prints")
+    result.map_err(|fault| diagnostics.push(internal_error(doing, location, &fault))).ok()
 }
 
 #[cfg(test)]
 mod tests {
-    use prfjc_diagnostics::{FileId, Span};
+    use prfjc_diagnostics::{Code, FileId, Span};
 
     use super::*;
 

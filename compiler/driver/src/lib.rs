@@ -22,7 +22,6 @@ use prfjc_diagnostics::FileId;
 pub use prfjc_syntax::FileKind;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-pub use crate::contain::contain;
 pub use crate::outcome::{Contents, Outcome, OutputFile};
 use crate::pipeline::Pipeline;
 pub use crate::skeleton::skeletons;

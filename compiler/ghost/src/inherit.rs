@@ -59,7 +59,7 @@ fn where_functions_run(base: &MethodSpec) -> MethodSpec {
     if params.iter().all(|param| *param == ParamSpec::default()) {
         params.clear();
     }
-    MethodSpec { params: params.into(), stream: base.stream, ..MethodSpec::default() }
+    MethodSpec { params: params.into(), stream: base.stream, lock: base.lock, ..MethodSpec::default() }
 }
 
 /// Restates the spec of `base` in the terms of `method`. Each part is `None` if it cannot be.

@@ -11,6 +11,7 @@ mod field;
 mod ghosts;
 mod inherit;
 mod lock;
+mod lock_role;
 mod method;
 mod owner;
 mod path;
@@ -27,11 +28,13 @@ mod written;
 pub use atomicity::{AtomicitySpec, MAX_ATOMICITY_LOCKS, Update, WrittenAtomicity};
 pub use body::BodyGhosts;
 pub use ghosts::Ghosts;
+pub use lock_role::{LockMode, LockRole, WaitsOn};
 pub use path::{MAX_STEPS, Path, Root, Step};
 pub use print::Description;
 pub use silence::{Silence, Silences};
 pub use spec::*;
 pub use stub::built_in_stubs;
+pub use table::LazyTable;
 pub use written::{OwnerParam, WrittenOwner, WrittenType};
 
 /// Runs one level of a recursion whose depth the input decides, on a new stack segment if this one runs low.

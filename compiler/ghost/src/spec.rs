@@ -6,7 +6,7 @@ use prfjc_diagnostics::Location;
 use prfjc_resolve::{ClassId, MethodId, TypeVarId};
 use prfjc_syntax::Name;
 
-use crate::{OwnerParam, Path, WrittenType};
+use crate::{LockRole, OwnerParam, Path, WrittenType};
 
 /// How a class is known. A nested class has the level of its top-level class, except in libraries.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -169,6 +169,7 @@ pub struct MethodSpec {
     pub content_calls: Box<[ContentCall]>,
     pub stream: Option<StreamRole>,
     pub thread: Option<ThreadRole>,
+    pub lock: Option<LockRole>,
     /// `@Moves`: it takes in and gives out values of its type variables with no copy kept, so they may be unique.
     pub moves: bool,
     /// `@Advances`: it moves a cursor. That is no write to the cursor's collection, so the receiver is `!w` for

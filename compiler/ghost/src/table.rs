@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 /// Bucket `n` holds `2^n` cells, so that the table grows without moving one, and is read without a lock.
-pub(crate) struct LazyTable<T> {
+pub struct LazyTable<T> {
     buckets: [OnceLock<Box<[OnceLock<T>]>>; u32::BITS as usize],
 }
 

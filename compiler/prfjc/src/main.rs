@@ -36,7 +36,7 @@ fn main() -> ExitCode {
     if env::var_os("RUST_BACKTRACE").is_none_or(|value| value == "0") {
         panic::set_hook(Box::new(|_| {}));
     }
-    let result = prfjc_driver::contain(dispatch).unwrap_or_else(|fault| Err(Failure::Internal(fault)));
+    let result = prfjc_diagnostics::contain(dispatch).unwrap_or_else(|fault| Err(Failure::Internal(fault)));
     ExitCode::from(match result {
         Ok(Verdict::Accepted) => 0,
         Ok(Verdict::Rejected) => 1,

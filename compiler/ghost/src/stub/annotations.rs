@@ -8,7 +8,7 @@ use super::{
     mark::Mark,
     selection::{declared_name, matches},
 };
-use crate::{ClassSpec, ContentCall, MethodSpec, ParamSpec, class::append, reader::Reader};
+use crate::{ClassSpec, ContentCall, LockRole, MethodSpec, ParamSpec, class::append, reader::Reader};
 
 pub(crate) const ASSUME: &str = "Assume";
 
@@ -118,9 +118,10 @@ impl<'a> Reader<'a> {
                         }
                     }
                 }
-                _ => match Mark::named(name) {
-                    Some(mark) => mark.apply(self.place.ghosts, method, spec),
-                    None => self.report_unknown(&annotation, "a method"),
+                _ => match (Mark::named(name), LockRole::of(name, &annotation)) {
+                    (Some(mark), _) => mark.apply(self.place.ghosts, method, spec),
+                    (None, Some(role)) => spec.lock = Some(role),
+                    (None, None) => self.report_unknown(&annotation, "a method"),
                 },
             }
         }
