@@ -54,38 +54,48 @@ pub enum LockRole {
     Signals(WaitsOn),
 }
 
+/// Each role with its annotation, and that annotation's string.
+const SPELLINGS: [(LockRole, &str, Option<&str>); 23] = {
+    use LockMode::{Exclusive, Shared};
+    use LockRole::*;
+    [
+        (Locks(Exclusive), "Locks", None),
+        (Locks(Shared), "Locks", Some("read")),
+        (TriesLock(Exclusive), "TriesLock", None),
+        (TriesLock(Shared), "TriesLock", Some("read")),
+        (Converts(Exclusive), "Converts", None),
+        (Converts(Shared), "Converts", Some("read")),
+        (Half(Exclusive), "Half", None),
+        (Half(Shared), "Half", Some("read")),
+        (Unlocks(Some(Exclusive)), "Unlocks", None),
+        (Unlocks(Some(Shared)), "Unlocks", Some("read")),
+        (Unlocks(None), "Unlocks", Some("any")),
+        (Optimistic, "Optimistic", None),
+        (Validates, "Validates", None),
+        (TestsLock, "TestsLock", None),
+        (TestsMonitor, "TestsMonitor", None),
+        (MakesCondition, "MakesCondition", None),
+        (CalledLocked, "CalledLocked", None),
+        (Waits(WaitsOn::Monitor), "Waits", Some("monitor")),
+        (Waits(WaitsOn::Lock), "Waits", Some("lock")),
+        (Waits(WaitsOn::Condition), "Waits", Some("condition")),
+        (Signals(WaitsOn::Monitor), "Signals", Some("monitor")),
+        (Signals(WaitsOn::Lock), "Signals", Some("lock")),
+        (Signals(WaitsOn::Condition), "Signals", Some("condition")),
+    ]
+};
+
 impl LockRole {
     /// Reads an annotation whose simple name is `name`.
     pub(crate) fn of(name: &str, annotation: &Annotation) -> Option<Self> {
         let value = annotation.value().first().map(|string| string.text.as_str());
-        let mode = match value {
-            None => Some(LockMode::Exclusive),
-            Some("read") => Some(LockMode::Shared),
-            Some(_) => None,
-        };
-        let waits_on = match value {
-            Some("monitor") => Some(WaitsOn::Monitor),
-            Some("lock") => Some(WaitsOn::Lock),
-            Some("condition") => Some(WaitsOn::Condition),
-            _ => None,
-        };
-        Some(match (name, value) {
-            ("Locks", _) => Self::Locks(mode?),
-            ("TriesLock", _) => Self::TriesLock(mode?),
-            ("Unlocks", Some("any")) => Self::Unlocks(None),
-            ("Unlocks", _) => Self::Unlocks(Some(mode?)),
-            ("Converts", _) => Self::Converts(mode?),
-            ("Half", _) => Self::Half(mode?),
-            ("Optimistic", None) => Self::Optimistic,
-            ("Validates", None) => Self::Validates,
-            ("TestsLock", None) => Self::TestsLock,
-            ("TestsMonitor", None) => Self::TestsMonitor,
-            ("MakesCondition", None) => Self::MakesCondition,
-            ("CalledLocked", None) => Self::CalledLocked,
-            ("Waits", _) => Self::Waits(waits_on?),
-            ("Signals", _) => Self::Signals(waits_on?),
-            _ => return None,
-        })
+        SPELLINGS.iter().find(|it| (it.1, it.2) == (name, value)).map(|it| it.0)
+    }
+
+    /// As a stub writes it.
+    pub(crate) fn annotation(self) -> Option<String> {
+        let (_, name, value) = SPELLINGS.iter().find(|it| it.0 == self)?;
+        Some(value.map_or_else(|| format!("@{name}"), |value| format!("@{name}(\"{value}\")")))
     }
 
     pub fn takes_the_lock(self) -> bool {

@@ -36,9 +36,14 @@ fn program_of<'a>(stubs: impl Iterator<Item = &'a str>, jdk: ClassPath) -> Progr
     Program::new(stubs.enumerate().map(parse_stub).collect(), interner, jdk)
 }
 
+/// They stand in folders that are named after modules. The cases test those of other libraries.
+fn jdk_stubs() -> Vec<(&'static str, &'static str)> {
+    built_in_stubs().iter().copied().filter(|(path, _)| path.starts_with("java")).collect()
+}
+
 /// With the built-in stubs as the user's own, which are checked.
 fn program_of_stubs(jdk: ClassPath) -> Program {
-    program_of(built_in_stubs().iter().map(|&(_, text)| text), jdk)
+    program_of(jdk_stubs().iter().map(|&(_, text)| text), jdk)
 }
 
 /// The full names of the top-level classes that have a built-in stub.
@@ -56,7 +61,7 @@ fn faults(jdk: ClassPath) -> BTreeSet<(String, String)> {
     let ghosts = Ghosts::new(&program, false);
     let faults = program.files().flat_map(|ast| ghosts.check_stub(ast.file));
     let describe = |fault: prfjc_diagnostics::Diagnostic| {
-        let (path, text) = built_in_stubs()[fault.location.file.0 as usize];
+        let (path, text) = jdk_stubs()[fault.location.file.0 as usize];
         (format!("{path}:{}", LineIndex::new(text).line(fault.location.span.start)), fault.message)
     };
     faults.map(describe).collect()

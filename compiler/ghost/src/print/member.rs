@@ -3,7 +3,7 @@
 use prfjc_resolve::{FieldId, Generic, MethodId, Type};
 
 use super::{Printer, those_set};
-use crate::{FieldSpec, LockName, MethodSpec, ParamSpec, Runs, StreamRole, ThreadRole};
+use crate::{FieldSpec, LockName, LockRole, MethodSpec, ParamSpec, Runs, StreamRole, ThreadRole};
 
 impl<'a> Printer<'a> {
     pub(super) fn field(&mut self, id: FieldId, spec: &FieldSpec) {
@@ -59,6 +59,7 @@ impl<'a> Printer<'a> {
         });
         let calls = annotation("Calls", calls);
         let result_like = annotation("ResultLike", spec.result_like.map(|class| program.class_name(class)));
+        let lock = spec.lock.and_then(LockRole::annotation).unwrap_or_default();
         those_set(&[
             (spec.receiver.no_write && !spec.advances, "@Reads"),
             (spec.advances, "@Advances"),
@@ -73,6 +74,7 @@ impl<'a> Printer<'a> {
             (spec.thread == Some(ThreadRole::Joins), "@Joins"),
             (!calls.is_empty(), &calls),
             (!result_like.is_empty(), &result_like),
+            (!lock.is_empty(), &lock),
         ])
     }
 
