@@ -11,6 +11,10 @@ use std::{
 use prfjc_diagnostics::FileId;
 use prfjc_syntax::{FileKind, Interner, Source, parse};
 
+/// The allocator that the command uses.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> Result<ExitCode, Box<dyn Error>> {
     let mut files = Vec::new();
     for root in std::env::args().skip(1) {
@@ -19,7 +23,7 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
     let interner = Interner::new();
     let (mut lines, mut findings, mut time) = (0, 0, Duration::ZERO);
     for (path, kind) in &files {
-        let text = String::from_utf8_lossy(&fs::read(path)?).into_owned();
+        let text = fs::read_to_string(path).map_err(|error| format!("{}: {error}", path.display()))?;
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let start = Instant::now();
         let parsed = parse(Source { file: FileId(0), kind: *kind, stem: &stem, text: &text }, &interner);
@@ -31,7 +35,11 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
             println!("{}:{line}: {}: {}", path.display(), diagnostic.code.name(), diagnostic.message);
         }
     }
-    println!("{} files, {lines} lines, {findings} findings, {time:.2?} in the parser", files.len());
+    let speed = lines as f64 / time.as_secs_f64() / 1e6;
+    println!(
+        "{} files, {lines} lines, {findings} findings, {time:.2?} in the parser, {speed:.2}M lines/s",
+        files.len()
+    );
     Ok(if findings == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 

@@ -9,6 +9,9 @@ use crate::{
     near_miss::NearMisses,
 };
 
+/// Where a limit is passed, and the message.
+type PastLimit = (Span, String);
+
 /// Parses as much of a file as can be understood, and reports the rest. Past a limit, the tree is empty.
 pub fn parse(source: Source<'_>, interner: &Interner) -> Parsed {
     parse_within_limits(source, interner).unwrap_or_else(|(span, message)| Parsed {
@@ -17,27 +20,36 @@ pub fn parse(source: Source<'_>, interner: &Interner) -> Parsed {
     })
 }
 
-fn parse_within_limits(source: Source<'_>, interner: &Interner) -> Result<Parsed, (Span, String)> {
+fn parse_within_limits(source: Source<'_>, interner: &Interner) -> Result<Parsed, PastLimit> {
     if source.text.len() > MAX_FILE_SIZE {
         return Err((Span::default(), format!("this file is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20)));
     }
-    let stem = Stem { text: source.stem, name: interner.intern(source.stem) };
     let mut near_misses = NearMisses::default();
     loop {
-        let Lexed { tokens, ast, mut diagnostics } = lex(source, interner, &near_misses.ignored())
-            .map_err(|span| (span, format!("brackets nest deeper here than the limit of {MAX_BRACKET_DEPTH}")))?;
-        let mut builder = Builder::new(source.text, tokens, ast);
-        grammar::parse(&mut builder, stem);
-        if let Some(at) = builder.too_deep {
-            return Err((
-                builder.tokens.spans[at],
-                format!("code nests deeper here than the limit of {MAX_RULE_DEPTH}"),
-            ));
-        }
-        if !near_misses.revise(&builder) {
+        let ignored = near_misses.ignored();
+        let (builder, mut diagnostics) = parse_once(source, interner, &|comment| ignored.contains(&comment))?;
+        if !near_misses.revise(&builder, || Some(parse_once(source, interner, &|_| true).ok()?.0)) {
             diagnostics.extend(near_misses.warnings(source.file));
             return Ok(finish(builder, diagnostics));
         }
+    }
+}
+
+/// Also gives the lexer's findings.
+fn parse_once(
+    source: Source<'_>,
+    interner: &Interner,
+    is_ignored: &dyn Fn(u32) -> bool,
+) -> Result<(Builder, Vec<Diagnostic>), PastLimit> {
+    let Lexed { tokens, ast, diagnostics } = lex(source, interner, is_ignored)
+        .map_err(|span| (span, format!("brackets nest deeper here than the limit of {MAX_BRACKET_DEPTH}")))?;
+    let mut builder = Builder::new(source.text, tokens, ast);
+    grammar::parse(&mut builder, Stem { text: source.stem, name: interner.intern(source.stem) });
+    match builder.too_deep {
+        Some(at) => {
+            Err((builder.tokens.spans[at], format!("code nests deeper here than the limit of {MAX_RULE_DEPTH}")))
+        }
+        None => Ok((builder, diagnostics)),
     }
 }
 

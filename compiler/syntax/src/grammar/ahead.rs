@@ -3,6 +3,9 @@
 use super::builder::Builder;
 use crate::{FileKind, Name, ast::Ident, token::Token};
 
+/// How deep type arguments are followed where `<` may be an operator. A long run of comparisons is not read once for each.
+const ANGLES_IN_EXPRESSION: usize = 32;
+
 /// A position among the tokens.
 #[derive(Clone, Copy)]
 pub(super) struct Ahead<'a> {
@@ -102,12 +105,16 @@ impl Ahead<'_> {
     }
 
     /// Past `<…>`, if all that is in it could be type arguments or parameters.
-    pub fn past_angles(mut self) -> Option<Self> {
-        let mut depth = 0u32;
+    pub fn past_angles(self) -> Option<Self> {
+        self.past_angles_within(usize::MAX)
+    }
+
+    fn past_angles_within(mut self, max_depth: usize) -> Option<Self> {
+        let mut depth = 0;
         loop {
             self = self.past_annotations();
             match self.token() {
-                Token::Lt => depth += 1,
+                Token::Lt if depth < max_depth => depth += 1,
                 _ if depth == 0 => return None,
                 Token::Gt if depth == 1 => return Some(self.skip(1)),
                 Token::Gt => depth -= 1,
@@ -171,9 +178,13 @@ impl Ahead<'_> {
                 self.nth(1).is_name()
                     && matches!(self.nth(2), Token::LBrace | Token::Implements | Token::Lt | Token::Where)
             }
-            Token::Record => self.nth(1).is_name() && matches!(self.nth(2), Token::LParen | Token::Lt),
+            Token::Record => self.nth(1).is_name() && matches!(self.nth(2), Token::LParen | Token::Lt | Token::LBrace),
             _ => false,
         }
+    }
+
+    pub fn has_arguments(self) -> bool {
+        self.nth(1) == Token::LParen && !self.skip(1).ends_clause()
     }
 
     pub fn is_lambda(self) -> bool {
@@ -208,7 +219,10 @@ impl Ahead<'_> {
             Token::Dot if end.nth(1) == Token::Super => end.nth(2) != Token::LParen,
             Token::Dot => matches!(end.nth(1), Token::Class | Token::This),
             Token::LBracket => end.nth(1) == Token::RBracket,
-            Token::Lt => self.past_type().is_some_and(|end| end.token() == Token::ColonColon),
+            Token::Lt => end
+                .past_angles_within(ANGLES_IN_EXPRESSION)
+                .and_then(|_| self.past_type())
+                .is_some_and(|end| end.token() == Token::ColonColon),
             _ => false,
         }
     }
@@ -240,7 +254,7 @@ impl Ahead<'_> {
                 Token::Comma => return true,
                 Token::RParen => return inside.at == self.at + 2,
                 Token::Semi | Token::Eof => return false,
-                _ => inside = inside.past_angles().unwrap_or(inside.step()),
+                _ => inside = inside.past_angles_within(ANGLES_IN_EXPRESSION).unwrap_or(inside.step()),
             }
         }
     }

@@ -39,6 +39,12 @@ pub(crate) struct Fault {
     pub diagnostic: Option<Diagnostic>,
 }
 
+impl Fault {
+    pub fn error(&self) -> Option<&Diagnostic> {
+        self.diagnostic.as_ref()
+    }
+}
+
 impl Builder {
     pub fn new(text: &str, tokens: Tokens, ast: Ast) -> Self {
         Self {

@@ -138,7 +138,7 @@ fn suffix(rules: &Rules) -> Rule<Suffix> {
     let ghost_move = ghost(any().to(Suffix::GhostMove).rule());
     branch!(|ahead|
         Token::Dot if ahead.nth(1) == Token::New => new,
-        Token::Dot if ahead.nth(1) == Token::Lt || ahead.nth(2) == Token::LParen => call,
+        Token::Dot if ahead.nth(1) == Token::Lt || ahead.skip(1).has_arguments() => call,
         Token::Dot => field,
         Token::LBracket => index,
         Token::ColonColon => method_ref,
@@ -179,7 +179,7 @@ fn primary(rules: &Rules) -> Rule<ExprId> {
     branch!(|ahead|
         Token::Literal => literal,
         Token::Forall if ahead.is_inside_ghost() && ahead.nth(1) == Token::LParen => forall,
-        token if token.is_name() && ahead.nth(1) == Token::LParen => call,
+        token if token.is_name() && ahead.has_arguments() => call,
         token if token.is_name() && ahead.is_type_in_expression() => led_by_type,
         token if token.is_name() => variable,
         Token::This | Token::Super if ahead.nth(1) == Token::LParen => call,

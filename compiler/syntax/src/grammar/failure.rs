@@ -4,7 +4,12 @@ use chumsky::{DefaultExpected, error::Error, label::LabelError, span::SimpleSpan
 use prfjc_diagnostics::{Diagnostic, Span};
 
 use super::{builder::Builder, kit::Input};
-use crate::{FileKind, token::Token};
+use crate::{FileKind, lexer::misspelt_word, token::Token};
+
+/// How many tokens before an error are searched for a bracket that was left open.
+const BRACKET_SEARCH: usize = 500;
+/// The longest literal that a message quotes, in bytes.
+const QUOTED_LITERAL: usize = 20;
 
 /// The furthest token that no rule could read, and what would have fitted there.
 #[derive(Clone, Copy, Debug)]
@@ -29,8 +34,9 @@ impl Failure {
     }
 
     pub fn diagnostic(self, builder: &Builder) -> Diagnostic {
-        let token = builder.tokens.kind(self.at);
-        let found = if token.is_name() { format!("`{}`", builder.text_of(self.at)) } else { token.describe() };
+        let (token, text) = (builder.tokens.kind(self.at), builder.text_of(self.at));
+        let is_short_literal = token == Token::Literal && text.len() <= QUOTED_LITERAL && !text.contains(['\n', '\r']);
+        let found = if token.is_name() || is_short_literal { format!("`{text}`") } else { token.describe() };
         let Some(wanted) = self.wanted() else {
             return builder.error(builder.tokens.spans[self.at], format!("{found} cannot stand here"));
         };
@@ -55,14 +61,11 @@ impl Failure {
     }
 
     fn with_advice(&self, diagnostic: Diagnostic, builder: &Builder) -> Diagnostic {
-        let token = builder.tokens.kind(self.at);
-        let text = builder.text_of(self.at);
-        if builder.ast.kind == FileKind::Java && token.is_name() && Token::from_word(text).opens_annotation() {
-            return diagnostic
-                .with_help(format!("in a `.java` file, annotations stand in comments: `/*# {text} … */`"));
+        if let Some(help) = self.ghost_help(builder) {
+            return diagnostic.with_help(help);
         }
-        if self.expects(Token::AName) && token >= Token::Boolean {
-            return diagnostic.with_note(format!("`{text}` is a reserved word"));
+        if self.expects(Token::AName) && builder.tokens.kind(self.at) >= Token::Boolean {
+            return diagnostic.with_note(format!("`{}` is a reserved word", builder.text_of(self.at)));
         }
         match self.unclosed_bracket(builder) {
             Some(span) => diagnostic.with_related(span.in_file(builder.ast.file), "this bracket is never closed"),
@@ -70,11 +73,32 @@ impl Failure {
         }
     }
 
+    /// For what looks like an attempt at ghost syntax.
+    fn ghost_help(&self, builder: &Builder) -> Option<String> {
+        let (token, text) = (builder.tokens.kind(self.at), builder.text_of(self.at));
+        let is_java = builder.ast.kind == FileKind::Java;
+        match token {
+            Token::Implies => {
+                Some("`==>` stands only in contracts and invariants; in code, write `!a || b`".to_owned())
+            }
+            Token::Bang if !is_java && self.expects(Token::AName) => {
+                Some("the effects are `!e`, `!w` and `!ew`".to_owned())
+            }
+            _ if !token.is_name() => None,
+            _ if is_java => Token::from_word(text)
+                .opens_annotation()
+                .then(|| format!("in a `.java` file, annotations stand in comments: `/*# {text} … */`")),
+            _ => misspelt_word(text)
+                .filter(|&word| word != token)
+                .map(|word| format!("did you mean {}?", word.describe())),
+        }
+    }
+
     fn unclosed_bracket(&self, builder: &Builder) -> Option<Span> {
         let pairs = [(Token::LParen, Token::RParen), (Token::LBracket, Token::RBracket)];
         let (opener, _) = pairs.into_iter().find(|&(_, closer)| self.expects(closer))?;
         let tokens = &builder.tokens;
-        let mut statement = (0..self.at).rev().take_while(|&at| tokens.kind(at) != Token::Semi);
+        let mut statement = (0..self.at).rev().take(BRACKET_SEARCH).take_while(|&at| tokens.kind(at) != Token::Semi);
         statement.find(|&at| tokens.kind(at) == opener && tokens.closer(at).is_none()).map(|at| tokens.spans[at])
     }
 }

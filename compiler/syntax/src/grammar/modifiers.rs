@@ -91,7 +91,7 @@ fn starts_declaration(ahead: Ahead<'_>) -> bool {
     let is_parameter = |end: Ahead<'_>| matches!(end.past_annotations().token(), Token::Ellipsis | Token::This);
     match ahead.token() {
         Token::At | Token::Class | Token::Interface | Token::Non => true,
-        token if flag(token).is_some() || token.opens_annotation() && ahead.nth(1) != Token::Semi => {
+        token if (flag(token).is_some() || token.opens_annotation()) && ahead.nth(1) != Token::Semi => {
             !ahead.nth(1).is_infix() || ahead.nth(1) == Token::Lt
         }
         _ => is_constructor() || ahead.past_type().is_some_and(|end| end.token().is_name() || is_parameter(end)),

@@ -41,8 +41,11 @@ pub(super) fn unit(rules: &Rules) -> Rule<Vec<TopLevel>> {
 fn is_script_statement(ahead: Ahead<'_>) -> bool {
     let is_method =
         ahead.token() == Token::Lt || (ahead.token() == Token::Synchronized && ahead.nth(1) != Token::LParen);
-    ahead.builder.ast.kind == FileKind::Prfj
-        && (ghost::is_statement(ahead) || !(is_method || stmt::is_declaration(ahead)))
+    match ahead.builder.ast.kind {
+        FileKind::Prfj => ghost::is_statement(ahead) || !(is_method || stmt::is_declaration(ahead)),
+        // A call is read so that it can be reported as out of place.
+        _ => ahead.token() == Token::Ident && ahead.past_path().token() == Token::LParen && !ghost::heads_block(ahead),
+    }
 }
 
 fn import() -> Rule<Import> {

@@ -70,7 +70,7 @@ fn takes_operand(token: Token) -> bool {
 }
 
 /// Prose may open with a word like "Require", so a longer comment must match a ghost word of two parts.
-fn misspelt_word(content: &str) -> Option<Token> {
+pub(crate) fn misspelt_word(content: &str) -> Option<Token> {
     let squeeze = |word: &str| word.replace(['_', '-', '@'], "").to_lowercase();
     let words: Vec<&str> = content.split(['(', ';']).next()?.split("//").next()?.split_whitespace().collect();
     let first = squeeze(words.first()?);

@@ -9,9 +9,12 @@ use std::ops::Range;
 
 use logos::Logos;
 use prfjc_diagnostics::{Code, Diagnostic, Span};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-pub(crate) use self::stream::{GhostComment, Tokens};
+pub(crate) use self::{
+    comment::misspelt_word,
+    stream::{GhostComment, Tokens},
+};
 use self::{
     comment::{Before, Reading},
     stream::Value,
@@ -30,12 +33,12 @@ pub(crate) struct Lexed {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// Reads the comments that start at an offset in `ignored` as ordinary ones. Fails at a bracket that lies too deep.
-pub(crate) fn lex(source: Source<'_>, interner: &Interner, ignored: &FxHashSet<u32>) -> Result<Lexed, Span> {
+/// Reads the comments that start at an offset that `is_ignored` as ordinary ones. Fails at a bracket that lies too deep.
+pub(crate) fn lex(source: Source<'_>, interner: &Interner, is_ignored: &dyn Fn(u32) -> bool) -> Result<Lexed, Span> {
     let translated = Translated::new(source.text);
     let out = Lexed { tokens: Tokens::default(), ast: Ast::new(source.file, source.kind), diagnostics: Vec::new() };
     let words = FxHashMap::with_capacity_and_hasher(256, Default::default());
-    let mut lexer = Lexer { translated: &translated, interner, ignored, words, open_ghost_brackets: 0, out };
+    let mut lexer = Lexer { translated: &translated, interner, is_ignored, words, open_ghost_brackets: 0, out };
     lexer.scan(0..translated.text.len(), false);
 
     let mut lexed = lexer.out;
@@ -49,7 +52,7 @@ pub(crate) fn lex(source: Source<'_>, interner: &Interner, ignored: &FxHashSet<u
 struct Lexer<'a> {
     translated: &'a Translated<'a>,
     interner: &'a Interner,
-    ignored: &'a FxHashSet<u32>,
+    is_ignored: &'a dyn Fn(u32) -> bool,
     /// The words met in this file, so that the shared interner is asked once for each.
     words: FxHashMap<&'a str, (Token, Name)>,
     open_ghost_brackets: u32,
@@ -129,7 +132,7 @@ impl<'a> Lexer<'a> {
     /// `inside` is the comment without its marks.
     fn comment(&mut self, inside: Range<usize>, span: Span, is_nested: bool) {
         let Some(content) = self.text(inside.clone()).strip_prefix('#') else { return };
-        if self.ignored.contains(&span.start) {
+        if (self.is_ignored)(span.start) {
             return;
         }
         let range = inside.start + 1..inside.end;
@@ -164,7 +167,8 @@ impl<'a> Lexer<'a> {
             Token::RParen => open.saturating_sub(1),
             _ => open,
         });
-        tokens.ghost_comments.push(GhostComment { span, tokens: start..tokens.kinds.len(), is_evident });
+        let opener = tokens.kind(start);
+        tokens.ghost_comments.push(GhostComment { span, opener, tokens: start..tokens.kinds.len(), is_evident });
     }
 
     fn no_warn(&mut self, content: Range<usize>, span: Span) {

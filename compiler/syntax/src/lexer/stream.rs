@@ -32,6 +32,8 @@ pub(crate) enum Value {
 pub(crate) struct GhostComment {
     pub span: Span,
     pub tokens: Range<usize>,
+    /// The first of them.
+    pub opener: Token,
     /// It was surely meant as an annotation.
     pub is_evident: bool,
 }
