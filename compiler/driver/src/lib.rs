@@ -25,7 +25,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 pub use crate::outcome::{Contents, Outcome, OutputFile};
 use crate::pipeline::Pipeline;
 pub use crate::skeleton::skeletons;
-pub use crate::source::{MAX_SOURCE_BYTES, Role, Source, file_kind};
+pub use crate::source::{Role, Source, file_kind};
 
 /// Generated code nests deeply. Only the pages that are used take memory.
 const STACK_BYTES: usize = 64 << 20;

@@ -1,13 +1,13 @@
 //! The stages of a run, in their order.
 
 use prfjc_classpath::ClassPath;
-use prfjc_diagnostics::{Code, Diagnostic, FileId, Span};
+use prfjc_diagnostics::{Diagnostic, FileId, Span};
 use prfjc_resolve::Program;
 use prfjc_syntax::{Ast, Interner};
 use rayon::prelude::*;
 
 use crate::contain::attempt;
-use crate::{Error, MAX_SOURCE_BYTES, Options, Outcome, Progress, Source};
+use crate::{Error, Options, Outcome, Progress, Source};
 
 pub(crate) struct Pipeline<'a> {
     /// The caller's, and then the interfaces on the class path.
@@ -55,10 +55,7 @@ fn parse(file: FileId, source: &Source, interner: &Interner) -> (Ast, Vec<Diagno
         prfjc_syntax::parse(prfjc_syntax::Source { file, kind: source.kind(), stem: source.stem(), text }, interner)
     };
     let mut diagnostics = Vec::new();
-    if source.text.len() > MAX_SOURCE_BYTES {
-        let message = format!("this file is larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20);
-        diagnostics.push(Diagnostic::error(Code::Limit, start, message));
-    } else if let Some(parsed) = attempt("parsing this file", start, &mut diagnostics, |_| parse_text(&source.text)) {
+    if let Some(parsed) = attempt("parsing this file", start, &mut diagnostics, |_| parse_text(&source.text)) {
         return (parsed.ast, parsed.diagnostics);
     }
     (parse_text("").ast, diagnostics)

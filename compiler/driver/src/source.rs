@@ -4,9 +4,6 @@ use std::path::Path;
 
 use prfjc_syntax::FileKind;
 
-/// A larger file gets the error `limit`. Positions are 32 bits wide.
-pub const MAX_SOURCE_BYTES: usize = 256 << 20;
-
 #[derive(Clone, Debug)]
 pub struct Source {
     /// Shown in findings. Its extension gives the file's kind, and an unknown one counts as `.java`.
