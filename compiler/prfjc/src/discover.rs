@@ -25,7 +25,8 @@ pub struct Found {
 
 /// Each file once, however many links lead to it: the inputs by path, and then the source path, whose classes they hide.
 pub fn discover(settings: &Settings) -> Result<Vec<Found>> {
-    let output = settings.output.as_ref().and_then(|folder| folder.canonicalize().ok());
+    let output =
+        settings.output.as_ref().filter(|folder| folder.is_dir()).and_then(|folder| folder.canonicalize().ok());
     let mut search = Search { settings, output, seen: FxHashSet::default(), found: Vec::new() };
     for path in &settings.paths {
         search.add(path, Group::Inputs)?;

@@ -4,6 +4,7 @@
 //! any other folder the files are staged first and then renamed one by one, under a manifest that lists old and new
 //! alike: a run that is killed there leaves only whole files, and the next one finishes the job.
 
+mod in_place;
 mod manifest;
 mod plan;
 mod staging;
@@ -43,7 +44,7 @@ pub fn write(folder: &Path, files: &[NewFile<'_>], inputs: &FxHashSet<&Path>) ->
     if plan.changes_nothing() || can_swap(&absolute, &plan) && swap(&absolute, &plan).is_ok() {
         return Ok(());
     }
-    update_in_place(folder, &plan)
+    in_place::update(folder, &plan)
 }
 
 fn stage_beside(folder: &Path, plan: &Plan<'_>) -> io::Result<Staging> {
@@ -66,7 +67,7 @@ fn can_swap(folder: &Path, plan: &Plan<'_>) -> bool {
         && holds_only(folder, "", &|path| path == manifest::FILE_NAME || plan.covers(path)).unwrap_or(false)
 }
 
-/// An empty folder below the top is not one of ours, since we leave none.
+/// A read-only folder is not one of ours, nor is an empty one below the top, since we leave none.
 fn holds_only(folder: &Path, prefix: &str, is_ours: &dyn Fn(&str) -> bool) -> io::Result<bool> {
     let mut is_empty = true;
     for entry in fs::read_dir(folder)? {
@@ -78,7 +79,7 @@ fn holds_only(folder: &Path, prefix: &str, is_ours: &dyn Fn(&str) -> bool) -> io
         }
         is_empty = false;
     }
-    Ok(!is_empty || prefix.is_empty())
+    Ok((!is_empty || prefix.is_empty()) && !folder.metadata()?.permissions().readonly())
 }
 
 #[cfg(any(target_os = "linux", target_os = "macos"))]
@@ -101,31 +102,6 @@ fn swap(folder: &Path, plan: &Plan<'_>) -> io::Result<()> {
 #[cfg(not(any(target_os = "linux", target_os = "macos")))]
 fn swap(_: &Path, _: &Plan<'_>) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
-}
-
-fn update_in_place(folder: &Path, plan: &Plan<'_>) -> Result<()> {
-    let staging = Staging::new_in(folder).writing(folder)?;
-    staging.write(&plan.changed).writing(folder)?;
-    for file in &plan.changed {
-        let target = folder.join(file.path);
-        create_parent(&target).writing(&target)?;
-    }
-    let manifest = folder.join(manifest::FILE_NAME);
-    replace_file(&manifest, plan.before.union(&plan.after).to_string().as_bytes())?;
-    for file in &plan.changed {
-        let target = folder.join(file.path);
-        fs::rename(staging.tree().join(file.path), &target).writing(&target)?;
-    }
-    for path in &plan.stale {
-        let target = folder.join(path);
-        fs::remove_file(&target).writing(&target)?;
-        for package in target.ancestors().skip(1).take_while(|&package| package != folder) {
-            if fs::remove_dir(package).is_err() {
-                break;
-            }
-        }
-    }
-    replace_file(&manifest, plan.after.to_string().as_bytes())
 }
 
 /// Writes one file whole or not at all.

@@ -31,6 +31,11 @@ impl Staging {
         self.folder.path().join(TREE)
     }
 
+    /// A free name beside the tree.
+    pub fn spare(&self, number: usize) -> PathBuf {
+        self.folder.path().join(number.to_string())
+    }
+
     pub fn write(&self, files: &[&NewFile<'_>]) -> io::Result<()> {
         files.par_iter().try_for_each(|file| fs::write(self.prepare(file.path)?, &file.bytes))
     }
