@@ -14,7 +14,9 @@ impl Pipeline<'_> {
     /// `missing` are the unresolved names of plain code, in source order.
     pub fn conclude(&self, ghosts: &Ghosts<'_>, mut missing: Vec<Unresolved>, outcome: &mut Outcome) {
         outcome.diagnostics.extend(unresolved::duplicates(ghosts));
-        outcome.diagnostics.retain(|diagnostic| self.is_reported(diagnostic.location.file));
+        // The inputs rely on what is inferred for the source path, so it must be known when that was cut short.
+        let is_cut_short = |code| matches!(code, Code::Limit | Code::Internal);
+        outcome.diagnostics.retain(|it| self.is_reported(it.location.file) || is_cut_short(it.code));
         outcome.assumptions.retain(|assumption| self.is_reported(assumption.location.file));
 
         let mut silencer = Silencer::new(ghosts, self.sources);

@@ -19,7 +19,7 @@ fn read(Resource { container, name, bytes }: Resource) -> Result<Source, Error> 
     let path = format!("{}{}/{name}", container.display(), if container.extension().is_some() { "!" } else { "" });
     let text = String::from_utf8_lossy(&bytes).into_owned();
     match verify(&text) {
-        Ok(()) => Ok(Source { path, path_below_root: name, text, role: Role::Context }),
+        Ok(()) => Ok(Source { path, path_below_root: name, text, is_too_large: false, role: Role::Context }),
         Err(reason) => Err(Error::Interface { path, reason }),
     }
 }

@@ -19,7 +19,7 @@ use std::num::NonZeroUsize;
 
 pub use prfjc_classpath::{ClassPath, Options as ClassPathOptions};
 use prfjc_diagnostics::FileId;
-pub use prfjc_syntax::FileKind;
+pub use prfjc_syntax::{FileKind, MAX_FILE_SIZE};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 pub use crate::outcome::{Contents, Outcome, OutputFile};

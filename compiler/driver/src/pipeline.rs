@@ -1,7 +1,7 @@
 //! The stages of a run, in their order.
 
 use prfjc_classpath::ClassPath;
-use prfjc_diagnostics::{Diagnostic, FileId, Span};
+use prfjc_diagnostics::{Code, Diagnostic, FileId, Span};
 use prfjc_resolve::Program;
 use prfjc_syntax::{Ast, Interner};
 use rayon::prelude::*;
@@ -55,7 +55,9 @@ fn parse(file: FileId, source: &Source, interner: &Interner) -> (Ast, Vec<Diagno
         prfjc_syntax::parse(prfjc_syntax::Source { file, kind: source.kind(), stem: source.stem(), text }, interner)
     };
     let mut diagnostics = Vec::new();
-    if let Some(parsed) = attempt("parsing this file", start, &mut diagnostics, |_| parse_text(&source.text)) {
+    if source.is_too_large {
+        diagnostics.push(Diagnostic::error(Code::Limit, start, prfjc_syntax::too_large()));
+    } else if let Some(parsed) = attempt("parsing this file", start, &mut diagnostics, |_| parse_text(&source.text)) {
         return (parsed.ast, parsed.diagnostics);
     }
     (parse_text("").ast, diagnostics)

@@ -12,6 +12,8 @@ pub struct Source {
     pub path_below_root: String,
     /// With no byte order mark.
     pub text: String,
+    /// The file is larger than [`crate::MAX_FILE_SIZE`], so it was not read. It gets the error `limit`.
+    pub is_too_large: bool,
     pub role: Role,
 }
 

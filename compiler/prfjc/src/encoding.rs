@@ -36,8 +36,9 @@ impl Charset {
 }
 
 /// What a text was decoded from, so that a `.java` file can come out byte for byte.
+#[derive(Default)]
 pub struct Origin {
-    encoding: &'static Encoding,
+    is_other_than_utf_8: bool,
     /// Absent where they are the text's own, as they nearly always are.
     bytes: Option<Vec<u8>>,
 }
@@ -50,7 +51,7 @@ impl Origin {
     /// Encodes Java that was made from this file. Where the encoding was only detected, javac has not been told of it,
     /// so all but UTF-8 becomes ASCII with Unicode escapes.
     pub fn encode(&self, java: &str, named: Option<Charset>) -> Vec<u8> {
-        if named.is_none() && self.encoding != UTF_8 { escape(java).into_bytes() } else { encode(java, named) }
+        if named.is_none() && self.is_other_than_utf_8 { escape(java).into_bytes() } else { encode(java, named) }
     }
 }
 
@@ -80,12 +81,15 @@ fn decode(bytes: Vec<u8>, named: Option<Charset>) -> std::result::Result<(String
     let mut bytes = bytes;
     if skip == 0 && stated.is_none_or(|encoding| encoding == UTF_8) {
         match String::from_utf8(bytes) {
-            Ok(text) => return Ok((text, Origin { encoding: UTF_8, bytes: None })),
+            Ok(text) => return Ok((text, Origin::default())),
             Err(invalid) => bytes = invalid.into_bytes(),
         }
     }
     let encoding = stated.unwrap_or(WINDOWS_1252);
-    Ok((decode_strictly(&bytes[skip..], encoding)?, Origin { encoding, bytes: Some(bytes) }))
+    Ok((
+        decode_strictly(&bytes[skip..], encoding)?,
+        Origin { is_other_than_utf_8: encoding != UTF_8, bytes: Some(bytes) },
+    ))
 }
 
 fn unmarked(encoding: &'static Encoding) -> String {

@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 use std::path::{MAIN_SEPARATOR, Path};
 
-use prfjc_driver::{Contents, OutputFile, Source};
+use prfjc_driver::{Contents, MAX_FILE_SIZE, OutputFile, Source};
 use rayon::prelude::*;
 
 use crate::discover::Found;
 use crate::encoding::{self, Charset, Origin};
-use crate::failure::Result;
+use crate::failure::{About, Result};
 use crate::output::NewFile;
 
 /// The three lists are in `FileId` order.
@@ -22,10 +22,17 @@ pub struct Inputs {
 impl Inputs {
     pub fn read(found: Vec<Found>, charset: Option<Charset>) -> Result<Self> {
         let read = |file: &Found| -> Result<_> {
-            let (text, origin) = encoding::read(&file.path, charset)?;
+            let is_too_large = file.path.metadata().reading(&file.path)?.len() > MAX_FILE_SIZE as u64;
+            let (text, origin) = if is_too_large { Default::default() } else { encoding::read(&file.path, charset)? };
             let path_below_root = file.below_root.to_string_lossy().replace(MAIN_SEPARATOR, "/");
             Ok((
-                Source { path: file.path.to_string_lossy().into_owned(), path_below_root, text, role: file.role },
+                Source {
+                    path: file.path.to_string_lossy().into_owned(),
+                    path_below_root,
+                    text,
+                    is_too_large,
+                    role: file.role,
+                },
                 origin,
             ))
         };

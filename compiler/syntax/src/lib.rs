@@ -14,7 +14,7 @@ use prfjc_diagnostics::{Diagnostic, FileId};
 pub use ast::{Ast, FileKind};
 pub use guard::{GuardPath, GuardStep, parse_guard};
 pub use name::{Interner, Name};
-pub use parse::parse;
+pub use parse::{parse, too_large};
 pub use token::Token;
 
 /// The size of the largest file that is parsed, in bytes of UTF-8.

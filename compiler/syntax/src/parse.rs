@@ -20,9 +20,14 @@ pub fn parse(source: Source<'_>, interner: &Interner) -> Parsed {
     })
 }
 
+/// The message for a file past [`MAX_FILE_SIZE`], which a caller may prefer not to read at all.
+pub fn too_large() -> String {
+    format!("this file is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20)
+}
+
 fn parse_within_limits(source: Source<'_>, interner: &Interner) -> Result<Parsed, PastLimit> {
     if source.text.len() > MAX_FILE_SIZE {
-        return Err((Span::default(), format!("this file is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20)));
+        return Err((Span::default(), too_large()));
     }
     let mut near_misses = NearMisses::default();
     loop {
