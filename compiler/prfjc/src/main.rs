@@ -15,6 +15,7 @@ mod settings;
 mod streams;
 mod suggest;
 
+use std::path::Path;
 use std::process::ExitCode;
 use std::{env, panic};
 
@@ -57,7 +58,7 @@ fn dispatch() -> Result<Verdict> {
         None => {
             let settings = Settings::new(cli.paths, cli.output, cli.options)?;
             if settings.output.is_none() {
-                return Err(Failure::call("give an output folder with -o DIR, or use `prfjc check` to write nothing"));
+                return Err(no_output(&settings.paths[0]));
             }
             run::run(&settings)
         }
@@ -86,6 +87,16 @@ fn dispatch() -> Result<Verdict> {
         }
         Some(Command::Man) => print(|out| clap_mangen::Man::new(Cli::command()).render(out)),
     }
+}
+
+/// A misspelled subcommand reads as a path.
+fn no_output(first: &Path) -> Failure {
+    if first.exists() || first.extension().is_some() {
+        return Failure::call("give an output folder with -o DIR, or use `prfjc check` to write nothing");
+    }
+    let (word, command) = (first.to_string_lossy(), Cli::command());
+    let nearest = suggest::nearest(&word, command.get_subcommands().map(clap::Command::get_name));
+    Failure::call(format!("`{word}` is neither a subcommand nor a path; did you mean `prfjc {nearest}`?"))
 }
 
 fn print(write: impl FnOnce(&mut dyn std::io::Write) -> std::io::Result<()>) -> Result<Verdict> {
