@@ -1,15 +1,17 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>org.prfj</groupId>
+    <artifactId>prfj-integrations</artifactId>
+    <version>0.1.0</version>
+    <relativePath>../integrations</relativePath>
+  </parent>
 
-  <groupId>prfj</groupId>
   <artifactId>prfj-runtime</artifactId>
-  <version>0.1.0</version>
-  <name>PRFJ runtime</name>
-  <description>What programs erased by prfjc call for moves and fork.</description>
+  <description>What erased programs call, for builds that pass --no-runtime</description>
 
   <properties>
-    <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <maven.compiler.release>8</maven.compiler.release>
   </properties>
 
@@ -17,18 +19,15 @@
     <plugins>
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
-        <version>3.13.0</version>
         <configuration>
-          <compilerArgs>
-            <!-- From JDK 21 on, the options lint calls release 8 obsolete. -->
-            <arg>-Xlint:all,-options</arg>
-            <arg>-Werror</arg>
+          <compilerArgs combine.children="append">
+            <!-- Newer JDKs warn of release 8 itself. -->
+            <arg>-Xlint:-options</arg>
           </compilerArgs>
         </configuration>
       </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
-        <version>3.4.2</version>
         <configuration>
           <archive>
             <manifestEntries>
