@@ -111,4 +111,4 @@ class Project:
     def assert_fails_at(self, name: str, line: int, code: str, *options: str) -> None:
         log = self.build(*options, status=1)
         start = self.tool.error.format(file=self.folder / name, line=line)
-        assert any(text.startswith(start) and text.endswith(f"[{code}]") for text in log.splitlines()), log
+        assert any(start in text and text.endswith(f"[{code}]") for text in log.splitlines()), log

@@ -6,7 +6,7 @@ from pathlib import Path
 from zipfile import ZipFile
 
 import pytest
-from support import GRADLE, MAVEN, Environment, Project, Tool
+from support import CHECKOUT, GRADLE, MAVEN, Environment, Project, Tool
 
 MAIN = "src/main/prfj/shop/Main.prfj"
 PRICES = "src/main/java/shop/Prices.java"
@@ -119,3 +119,18 @@ def test_gradle_takes_results_from_the_cache_in_another_checkout(installed: Envi
     other.edit(MAIN, "took", "has")
     other.build("--build-cache")
     assert other.run("java", "-cp", GRADLE.jar, "shop.Main") == "has 250\n"
+
+
+def test_the_plugin_works_in_gradle_8s_project_model(installed: Environment, tmp_path: Path) -> None:
+    project = Project("single", tmp_path, GRADLE, installed)
+    plugin = CHECKOUT / "integrations/gradle-plugin"
+    goal = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:build-classpath"
+    project.run("mvn", "-B", "--file", plugin, goal, f"-Dmdep.outputFile={tmp_path / 'jars'}")
+    class_path = f"{plugin / 'target/classes'}:{(tmp_path / 'jars').read_text()}"
+    java = ["java", "--add-opens", "java.base/java.lang=ALL-UNNAMED", "-cp", class_path]
+    java += [str(CHECKOUT / "integrations/tests/OnGradle8.java"), str(project.folder)]
+
+    assert "compileJava after [task ':generatePrfj']" in project.run(*java, "17")
+    assert list((project.folder / "elsewhere/classes/java/main/META-INF/prfj").rglob("Till*"))
+    project.edit(MAIN, '"took "', '"took ".repeat(2)')
+    assert "prfjc: 1 error" in project.run(*java, "8", status=1)
