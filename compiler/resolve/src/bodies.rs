@@ -82,8 +82,27 @@ pub struct Function {
 pub struct Local {
     /// As declared or inferred.
     pub ty: Type,
-    /// Final or effectively final (JLS 4.12.4). A move counts as an assignment.
+    /// Final or effectively final (JLS 4.12.4). A move is no assignment.
     pub is_final: bool,
+    /// It is the operand of a move, which leaves `null` in it.
+    pub is_moved: bool,
+}
+
+/// A word of contracts that is written like a call or a name. A lock level has the type `double`, since there is
+/// always one between two others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Builtin {
+    /// `result`, in an `ensures` clause.
+    Result,
+    Old,
+    Writable,
+    Readable,
+    Shared,
+    Immutable,
+    Packed,
+    Level,
+    Lockable,
+    NoLocks,
 }
 
 /// Where a `break`, `continue` or `yield` goes.
@@ -148,7 +167,7 @@ pub struct Bodies {
     pub file: FileId,
     /// In source order. Owners, guards and other ghost expressions are never listed.
     pub unresolved: Vec<Unresolved>,
-    /// Each `x--` that is a move and not a decrement; none in a `.java` file. In source order.
+    /// Each `x--` that is a move and not a decrement; none in a `.java` file. Sorted.
     pub moves: Vec<ExprId>,
     pub(crate) expr_types: Table<Type>,
     pub(crate) meanings: Table<Meaning>,
@@ -162,6 +181,8 @@ pub struct Bodies {
     pub(crate) patterns: Table<Type>,
     pub(crate) owners: FxHashSet<Span>,
     pub(crate) owner_names: FxHashMap<TypeId, Meaning>,
+    pub(crate) builtins: FxHashMap<ExprId, Builtin>,
+    pub(crate) local_constants: FxHashMap<VarId, Constant>,
     pub(crate) jumps: FxHashMap<StmtId, JumpTarget>,
     pub(crate) super_calls: FxHashMap<MethodId, Invocation>,
     pub(crate) enum_constants: FxHashMap<VarId, Invocation>,
@@ -177,7 +198,7 @@ impl Bodies {
             expr_types: Table::new(&nodes.exprs, Type::ERROR),
             meanings: Table::new(&nodes.exprs, Meaning::None),
             types: Table::new(&nodes.types, Type::ERROR),
-            locals: Table::new(&nodes.vars, Local { ty: Type::ERROR, is_final: true }),
+            locals: Table::new(&nodes.vars, Local { ty: Type::ERROR, is_final: true, is_moved: false }),
             calls: Table::new(&nodes.calls, None),
             news: Table::new(&nodes.news, None),
             method_refs: Table::new(&nodes.method_refs, None),
@@ -186,6 +207,8 @@ impl Bodies {
             patterns: Table::new(&nodes.patterns, Type::ERROR),
             owners: FxHashSet::default(),
             owner_names: FxHashMap::default(),
+            builtins: FxHashMap::default(),
+            local_constants: FxHashMap::default(),
             jumps: FxHashMap::default(),
             super_calls: FxHashMap::default(),
             enum_constants: FxHashMap::default(),
@@ -264,9 +287,14 @@ impl Bodies {
         self.owner_names.get(&name).copied().unwrap_or_default()
     }
 
+    /// Which word of contracts a call or name in a ghost expression is. Such a call has no [`Bodies::call`].
+    pub fn builtin(&self, expr: ExprId) -> Option<Builtin> {
+        self.builtins.get(&expr).copied()
+    }
+
     /// Whether a `PostDec` expression is a move.
     pub fn is_move(&self, expr: ExprId) -> bool {
-        self.moves.contains(&expr)
+        self.moves.binary_search(&expr).is_ok()
     }
 
     /// The value of a constant expression (JLS 15.29). It is folded on each call.
@@ -275,18 +303,10 @@ impl Bodies {
         let leaf = |leaf: ExprId| match (self.meanings[leaf], ast[leaf].kind) {
             (Meaning::Field { .. }, ExprKind::Field { target, .. }) if self.meanings[target] != Meaning::Type => None,
             (Meaning::Field { field, .. }, _) => program.field_constant(field).cloned(),
-            (Meaning::Local(var), _) if ast[var].modifiers.flags.contains(ast::Flags::FINAL) => {
-                // An initializer that holds this use is no constant.
-                let init = ast[var].init.filter(|&init| ast[init].span.end <= ast[leaf].span.start)?;
-                self.constant(program, init)?.convert(self.locals[var].ty, program)
-            }
+            (Meaning::Local(var), _) => self.local_constants.get(&var).cloned(),
             _ => None,
         };
         constant::Folder { program, ast, name: &leaf, cast: &|ty| self.types[ty] }.fold(expr)
-    }
-
-    pub(crate) fn report(&mut self, span: Span, name: String, kind: UnresolvedKind, site: Option<Type>, top: ClassId) {
-        self.unresolved.push(Unresolved { location: span.in_file(self.file), name, kind, site, top_level: top });
     }
 }
 

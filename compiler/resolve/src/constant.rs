@@ -10,6 +10,9 @@ use prfjc_syntax::{
 
 use crate::{FieldId, Meaning, Program, Scope, Type};
 
+/// No class file holds a longer string (JVMS 4.4.7), and constants that double each other would fill the memory.
+const MAX_STRING_BYTES: usize = 1 << 16;
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Constant {
     Boolean(bool),
@@ -140,7 +143,9 @@ fn unary(op: UnaryOp, operand: Constant) -> Option<Constant> {
 fn binary(op: BinaryOp, left: Constant, right: Constant) -> Option<Constant> {
     use Constant::{Boolean, Double, Float, Long, String};
     match (&left, &right) {
-        (String(_), _) | (_, String(_)) if op == BinaryOp::Add => Some(String(left.into_text() + &right.into_text())),
+        (String(_), _) | (_, String(_)) if op == BinaryOp::Add => {
+            Some(left.into_text() + &right.into_text()).filter(|text| text.len() <= MAX_STRING_BYTES).map(String)
+        }
         (String(left), String(right)) => compare(op, Some(left.cmp(right))),
         (&Boolean(left), &Boolean(right)) => match op {
             BinaryOp::And | BinaryOp::BitAnd => Some(Boolean(left & right)),

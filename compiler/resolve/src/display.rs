@@ -1,8 +1,14 @@
 //! Names for messages.
 
+use prfjc_syntax::Name;
+
 use crate::{ClassId, FieldId, MethodId, MethodKind, Nesting, Program, Type, TypeKind, Wildcard};
 
 impl Program {
+    pub(crate) fn dotted(&self, path: impl IntoIterator<Item = Name>) -> String {
+        path.into_iter().map(|name| self.text(name)).collect::<Vec<_>>().join(".")
+    }
+
     /// With its package: `java.util.Map.Entry`.
     pub fn class_name(&self, class: ClassId) -> String {
         match self.text(self[class].package) {

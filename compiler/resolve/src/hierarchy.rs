@@ -236,11 +236,17 @@ impl Program {
         }
     }
 
+    /// Whether a supertype is missing, or a member that the class declares or inherits did not parse.
+    pub(crate) fn may_lack_members(&self, class: ClassId) -> bool {
+        let has_errors = |base: &Ancestor| self.class_source(base.class).is_some_and(|(_, source)| source.has_errors);
+        self.has_missing_supertype(class) || self.ancestors(class).iter().any(has_errors)
+    }
+
     /// Whether a type may have members and supertypes that are not known.
     pub(crate) fn is_incomplete(&self, ty: Type) -> bool {
         match self.kind(self.skip_variables(ty)) {
             TypeKind::Error => true,
-            TypeKind::Class(class) => self.has_missing_supertype(class.class),
+            TypeKind::Class(class) => self.may_lack_members(class.class),
             TypeKind::Intersection(parts) => parts.iter().any(|&part| self.is_incomplete(part)),
             _ => false,
         }

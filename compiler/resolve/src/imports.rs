@@ -39,10 +39,6 @@ struct StaticImport {
     name: Option<Name>,
 }
 
-fn dotted(program: &Program, path: impl Iterator<Item = Name>) -> String {
-    path.map(|name| program.text(name)).collect::<Vec<_>>().join(".")
-}
-
 impl Imports {
     pub fn new(program: &Program, ast: &Ast) -> Self {
         let names = |path: &[Ident]| path.iter().map(|ident| ident.name).collect::<SmallVec<[Name; 6]>>();
@@ -52,7 +48,7 @@ impl Imports {
             let mut path = names(&ast[import.path]);
             let is_static = matches!(import.kind, ImportKind::StaticSingle | ImportKind::StaticOnDemand);
             match import.kind {
-                ImportKind::Module => modules.push(dotted(program, path.into_iter())),
+                ImportKind::Module => modules.push(program.dotted(path)),
                 ImportKind::OnDemand | ImportKind::StaticOnDemand => {
                     imports.push(Import { is_static, path, name: None })
                 }
@@ -65,7 +61,7 @@ impl Imports {
         if ast.top_level.iter().any(|&class| ast[class].origin == prfjc_syntax::ast::ClassOrigin::Compact) {
             modules.push("java.base".to_owned());
         }
-        let package = ast.package.map(|package| dotted(program, names(&ast[package.path]).into_iter()));
+        let package = ast.package.map(|package| program.dotted(names(&ast[package.path])));
         Self {
             package: program.interner().intern(&package.unwrap_or_default()),
             imports,
@@ -158,7 +154,7 @@ impl Import {
 
     fn class(&self, program: &Program, name: Name) -> Option<ClassId> {
         let in_package = || {
-            let package = program.interner().intern(&dotted(program, self.path.iter().copied()));
+            let package = program.interner().intern(&program.dotted(self.path.iter().copied()));
             program.top_level_class(package, name)
         };
         in_package().or_else(|| program.find_member_class(self.holder(program)?, name))

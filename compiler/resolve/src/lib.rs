@@ -6,13 +6,17 @@
 //! Java's own type errors are left to javac. What does not resolve is listed in [`Bodies::unresolved`] and has the
 //! error type, which fits everywhere and causes no further report.
 
+mod attribute;
 mod bodies;
 mod constant;
 mod declare;
 mod display;
 mod hierarchy;
 mod imports;
+mod infer;
 mod library;
+mod locals;
+mod lub;
 mod members;
 mod program;
 mod refs;
@@ -24,7 +28,9 @@ mod symbol;
 mod ty;
 mod written;
 
-pub use bodies::{Bodies, Function, Invocation, JumpTarget, Local, Meaning, Receiver, Unresolved, UnresolvedKind};
+pub use bodies::{
+    Bodies, Builtin, Function, Invocation, JumpTarget, Local, Meaning, Receiver, Unresolved, UnresolvedKind,
+};
 pub use constant::Constant;
 pub use hierarchy::Ancestor;
 pub use imports::Imports;
@@ -43,22 +49,4 @@ pub fn deep<T>(step: impl FnOnce() -> T) -> T {
     const RED_ZONE: usize = 256 * 1024;
     const SEGMENT: usize = 4 * 1024 * 1024;
     stacker::maybe_grow(RED_ZONE, SEGMENT, step)
-}
-
-impl Program {
-    pub fn attribute(&self, file: prfjc_diagnostics::FileId) -> Bodies {
-        Bodies::new(self.ast(file))
-    }
-
-    pub fn hidden_call(&self, _site: Type, _name: prfjc_syntax::Name) -> Option<Invocation> {
-        None
-    }
-
-    pub fn is_subtype(&self, sub: Type, sup: Type) -> bool {
-        sub == sup
-    }
-
-    fn lub(&self, types: &[Type]) -> Type {
-        types[0]
-    }
 }

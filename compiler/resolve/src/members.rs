@@ -7,6 +7,8 @@ use crate::{
     symbol::{MemberClass, Members, memoize},
 };
 
+pub(crate) type Methods = smallvec::SmallVec<[MethodId; 8]>;
+
 impl Program {
     fn members(&self, class: ClassId) -> &Members {
         let file = self[class].class_file.as_ref();
@@ -111,6 +113,32 @@ impl Program {
             index
         });
         &self.method_lists[index]
+    }
+
+    /// The methods of this name that are members of a class type, a type variable, an intersection or an array.
+    pub(crate) fn methods_of_type(&self, ty: Type, name: Name) -> Methods {
+        let mut methods = Methods::new();
+        for holder in self.member_holders(ty) {
+            let known = methods.len();
+            for &method in self.member_methods(holder, name) {
+                if !methods[..known].contains(&method) {
+                    methods.push(method);
+                }
+            }
+        }
+        methods
+    }
+
+    /// Which of several members of `site` with one signature a call means (JLS 15.12.2.5).
+    pub(crate) fn preferred_method(&self, methods: &[MethodId], site: Type) -> Option<MethodId> {
+        let is_concrete = |method: MethodId| !self[method].is_abstract() && !self[self[method].class].is_interface();
+        methods.iter().copied().reduce(|best, next| match (self[best].class, self[next].class) {
+            (one, other) if self.is_subclass(one, other) => best,
+            (one, other) if self.is_subclass(other, one) => next,
+            _ if is_concrete(best) => best,
+            _ if is_concrete(next) => next,
+            _ => self.with_narrower_result(best, next, site),
+        })
     }
 
     fn collect_member_methods(&self, class: ClassId, name: Name) -> Vec<MethodId> {

@@ -6,7 +6,7 @@ use prfjc_syntax::{
 };
 use smallvec::SmallVec;
 
-use crate::{ClassId, Imports, Meaning, Member, MethodId, Program, TypeVarId};
+use crate::{ClassId, Imports, Meaning, Member, MethodId, Program, TypeVarId, locals::Locals};
 
 /// What a name is declared as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,10 +50,20 @@ pub struct Scope<'a> {
 struct Level<'a> {
     /// Later ones shadow earlier ones.
     declared: &'a [Declared],
+    /// The locals of the body that is being attributed, and the offset of the place in it.
+    locals: Option<(&'a Locals, u32)>,
     method: Option<MethodId>,
     class: Option<ClassId>,
     /// In a class's header its type parameters are in scope, but not its members.
     is_header: bool,
+}
+
+impl Level<'_> {
+    /// What `name` is declared as, from the innermost declaration outwards.
+    fn bindings(self, name: Name) -> impl Iterator<Item = Binding> {
+        let locals = self.locals.into_iter().flat_map(move |(locals, offset)| locals.bindings(name, offset));
+        locals.chain(self.declared.iter().rev().filter(move |it| it.name == name).map(|it| it.binding))
+    }
 }
 
 impl Program {
@@ -102,12 +112,12 @@ impl<'a> Scope<'a> {
         Self { innermost: Level { declared, ..self.innermost }, ..self }
     }
 
-    pub(crate) fn class(&self) -> Option<ClassId> {
-        self.innermost.class
+    pub(crate) fn with_locals(self, locals: &'a Locals, offset: u32) -> Self {
+        Self { innermost: Level { locals: Some((locals, offset)), ..self.innermost }, ..self }
     }
 
-    pub(crate) fn method(&self) -> Option<MethodId> {
-        self.innermost.method
+    pub(crate) fn class(&self) -> Option<ClassId> {
+        self.innermost.class
     }
 
     pub(crate) fn is_header(&self) -> bool {
@@ -125,6 +135,7 @@ impl<'a> Scope<'a> {
             let class = &self.program[inner];
             level = Level {
                 declared: self.program.surroundings(inner),
+                locals: None,
                 method: if let Some(Member::Method(method)) = class.enclosing_member { Some(method) } else { None },
                 class: Some(class.enclosing?),
                 is_header: false,
@@ -136,9 +147,7 @@ impl<'a> Scope<'a> {
     pub fn type_named(&self, name: Name) -> Option<Binding> {
         let program = self.program;
         let nested = self.search(|level| {
-            let is_it =
-                |declared: &&Declared| declared.name == name && !matches!(declared.binding, Binding::Variable(_));
-            let local = level.declared.iter().rev().find(is_it).map(|declared| declared.binding);
+            let local = level.bindings(name).find(|binding| !matches!(binding, Binding::Variable(_)));
             local.or_else(|| self.method_parameter(level.method?, name)).or_else(|| {
                 let class = level.class?;
                 let member = || program.find_member_class(class, name).map(Binding::Class);
@@ -176,8 +185,8 @@ impl<'a> Scope<'a> {
     pub fn variable(&self, name: Name) -> Meaning {
         let program = self.program;
         let nested = self.search(|level| {
-            let local = level.declared.iter().rev().find_map(|declared| match declared.binding {
-                Binding::Variable(var) if declared.name == name => Some(Meaning::Local(var)),
+            let local = level.bindings(name).find_map(|binding| match binding {
+                Binding::Variable(var) => Some(Meaning::Local(var)),
                 _ => None,
             });
             local.or_else(|| {
@@ -198,7 +207,7 @@ impl<'a> Scope<'a> {
             (0..program.parameters(method).len()).any(|index| program.parameter_name(method, index) == Some(name))
         };
         let declares = |level: Level<'_>| {
-            level.declared.iter().any(|declared| declared.name == name)
+            level.bindings(name).next().is_some()
                 || level.method.is_some_and(is_parameter)
                 || level.class.is_some_and(|class| self.has_field(class, name))
         };
@@ -238,7 +247,7 @@ impl<'a> Scope<'a> {
 
     /// Whether an enclosing class may inherit names that are not known.
     pub(crate) fn is_incomplete(&self) -> bool {
-        let incomplete = |level: Level<'_>| level.class.filter(|&class| self.program.has_missing_supertype(class));
+        let incomplete = |level: Level<'_>| level.class.filter(|&class| self.program.may_lack_members(class));
         self.search(|level| incomplete(level).filter(|_| !level.is_header)).is_some()
     }
 }

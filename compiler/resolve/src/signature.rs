@@ -43,6 +43,15 @@ impl Program {
         })
     }
 
+    /// The type of a field as a member of `site`, whose wildcards have been captured.
+    pub(crate) fn field_type_in(&self, site: Type, field: FieldId) -> Type {
+        let declared = self.field_type(field);
+        if self[field].is_static() || declared.is_primitive() {
+            return declared;
+        }
+        self.substitute(declared, &self.member_substitution(site, self[field].class))
+    }
+
     /// The value of a constant variable (JLS 4.12.4).
     pub fn field_constant(&self, field: FieldId) -> Option<&Constant> {
         self.field_constant_within(field, &mut vec![])
