@@ -32,7 +32,8 @@ final class Javac {
             List.of("-proc:none", "-nowarn", "-Xmaxerrs", "100000", "-XDstringConcat=inline");
 
     private final JavaCompiler compiler = ToolProvider.getSystemJavaCompiler();
-    private final StandardJavaFileManager platform = compiler.getStandardFileManager(null, null, StandardCharsets.UTF_8);
+    private final StandardJavaFileManager platform =
+            compiler.getStandardFileManager(null, null, StandardCharsets.UTF_8);
 
     static String folder(String path) {
         return path.substring(0, path.lastIndexOf('/') + 1);
@@ -47,7 +48,8 @@ final class Javac {
                 result.errors.putIfAbsent(folder(path), message);
             }
         };
-        List<JavaFileObject> units = files.entrySet().stream().map(file -> source(file.getKey(), file.getValue())).toList();
+        List<JavaFileObject> units =
+                files.entrySet().stream().map(file -> source(file.getKey(), file.getValue())).toList();
         platform.setLocation(StandardLocation.CLASS_PATH, List.of());
         if (!units.isEmpty()
                 && !compiler.getTask(null, writingTo(result.classes), listener, OPTIONS, null, units).call()

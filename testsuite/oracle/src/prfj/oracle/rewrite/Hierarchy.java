@@ -23,7 +23,8 @@ final class Hierarchy {
         }
     }
 
-    private record Members(String superclass, List<String> interfaces, Map<String, Integer> fields, Set<String> methods) {
+    private record Members(
+            String superclass, List<String> interfaces, Map<String, Integer> fields, Set<String> methods) {
         static Members of(ClassNode type) {
             Members members = new Members(type.superName, type.interfaces, new HashMap<>(), new HashSet<>());
             type.fields.forEach(field -> members.fields.put(field.name, field.access));

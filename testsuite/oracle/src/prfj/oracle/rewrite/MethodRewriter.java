@@ -26,7 +26,8 @@ final class MethodRewriter {
     private static final String INITIALIZER = "<clinit>";
     /** In the order of the opcodes from {@code IASTORE} on. */
     private static final Type[] ELEMENTS = {
-        Type.INT_TYPE, Type.LONG_TYPE, Type.FLOAT_TYPE, Type.DOUBLE_TYPE, OBJECT, Type.INT_TYPE, Type.INT_TYPE, Type.INT_TYPE
+        Type.INT_TYPE, Type.LONG_TYPE, Type.FLOAT_TYPE, Type.DOUBLE_TYPE, OBJECT, Type.BYTE_TYPE, Type.CHAR_TYPE,
+        Type.SHORT_TYPE
     };
 
     private final ClassNode type;
