@@ -29,6 +29,30 @@ fn the_racy_bank() {
     assert_eq!(findings, ["bank/Main.prfj:14 error missing-lock"]);
 }
 
+/// The codes of the findings once `right` has become `wrong` in one file of an example.
+fn codes_after_edit(example: &str, file: &str, right: &str, wrong: &str) -> Vec<String> {
+    let sandbox = copy_of(example);
+    let path = format!("{example}/{file}");
+    sandbox.write(&path, sandbox.read(&path).replace(right, wrong));
+    let findings = sandbox.prfjc(&format!("{example} -o out --format json")).rejected().findings();
+    findings.iter().filter_map(|finding| finding.rsplit(' ').next()).map(String::from).collect()
+}
+
+#[test]
+fn the_pipeline() {
+    assert_is_proved_and_runs("pipeline", "pipeline", "pipeline.Main");
+    let edited = |wrong| codes_after_edit("pipeline", "Main.prfj", "raw.put(frame--);", wrong);
+    assert_eq!(edited("raw.put(frame);"), ["unique-copy"]);
+    assert_eq!(edited("raw.put(frame--); frame.invert();"), ["use-after-move"]);
+}
+
+#[test]
+fn the_configuration() {
+    assert_is_proved_and_runs("configuration", "configuration", "configuration.Main");
+    let (right, wrong) = ("settings = load(percent);", "settings.setDiscount(percent);");
+    assert_eq!(codes_after_edit("configuration", "Shop.prfj", right, wrong), ["readonly-write"]);
+}
+
 #[test]
 fn the_depot() {
     assert_is_proved_and_runs("depot", "src", "depot.Main");
