@@ -1,10 +1,10 @@
 //! The owners in a written type, and the rules for them that need no inference.
 
 use prfjc_diagnostics::{Code, Span};
-use prfjc_resolve::{Binding, Bodies, Generic, Meaning, MethodId, TypeKind as JavaKind};
+use prfjc_resolve::{Binding, Generic, MethodId, TypeKind as JavaKind};
 use prfjc_syntax::{
     Ast, FileKind, Name,
-    ast::{self, ExprId, ExprKind, List, TypeArg, TypeArgKind, TypeId, TypeKind, UnaryOp, VarId, Wildcard},
+    ast::{self, List, TypeArg, TypeArgKind, TypeId, TypeKind, Wildcard},
 };
 
 use crate::{
@@ -215,7 +215,7 @@ impl Reader<'_> {
             }
             _ => None,
         };
-        let reassigned = var.filter(|&var| self.bodies.is_some_and(|bodies| is_reassigned(self.ast, bodies, var)));
+        let reassigned = var.filter(|&var| self.bodies.is_some_and(|bodies| !bodies.local(var).is_final));
         let reason =
             reassigned.map(|var| format!("`{}` is assigned more than once", self.text(self.ast[var].name.name)));
         reason.or_else(|| self.why_steps_change(path))
@@ -236,24 +236,6 @@ impl Reader<'_> {
             }
         })
     }
-}
-
-/// Like Java's "not effectively final", but a move is no assignment: it ends the variables that name the moved one.
-fn is_reassigned(ast: &Ast, bodies: &Bodies, var: VarId) -> bool {
-    if bodies.local(var).is_final {
-        return false;
-    }
-    let is_it = |expr: ExprId| bodies.meaning(ast.skip_parens(expr)) == Meaning::Local(var);
-    let mut is_moved = false;
-    for (id, expr) in ast.nodes.exprs.iter() {
-        match expr.kind {
-            ExprKind::Assign { target, .. } if is_it(target) => return true,
-            ExprKind::GhostMove(operand) => is_moved |= is_it(operand),
-            ExprKind::Unary { op: UnaryOp::PostDec, operand } if is_it(operand) => is_moved |= bodies.is_move(id),
-            _ => {}
-        }
-    }
-    !is_moved
 }
 
 /// The owner parameters in a declaration's list.

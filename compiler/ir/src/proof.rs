@@ -4,6 +4,7 @@
 
 use cranelift_entity::PrimaryMap;
 use prfjc_diagnostics::Span;
+pub use prfjc_resolve::Builtin;
 use prfjc_resolve::{ClassId, Constant, FieldId, MethodId, Type};
 use prfjc_syntax::ast::{BinaryOp, UnaryOp, VarId};
 
@@ -106,43 +107,4 @@ pub enum TermKind {
     NoLocks,
     /// It did not resolve, or it would have an effect.
     Unknown,
-}
-
-/// The functions of one argument that only predicates have.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Builtin {
-    Old,
-    Writable,
-    Readable,
-    Shared,
-    Immutable,
-    Packed,
-    Level,
-    Lockable,
-}
-
-impl Builtin {
-    pub const ALL: [Self; 8] = [
-        Self::Old,
-        Self::Writable,
-        Self::Readable,
-        Self::Shared,
-        Self::Immutable,
-        Self::Packed,
-        Self::Level,
-        Self::Lockable,
-    ];
-
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::Old => "old",
-            Self::Writable => "writable",
-            Self::Readable => "readable",
-            Self::Shared => "shared",
-            Self::Immutable => "immutable",
-            Self::Packed => "packed",
-            Self::Level => "level",
-            Self::Lockable => "lockable",
-        }
-    }
 }

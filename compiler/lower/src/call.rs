@@ -5,7 +5,7 @@ use prfjc_ir::{Call, CallOrigin, Dispatch, Local, Locals, Op, WrittenId};
 use prfjc_resolve::{Invocation, MethodId, Nesting, Receiver, Type, Types};
 use prfjc_syntax::{
     Name,
-    ast::{self, CallId, CallKind, ExprId, Flags, List, NewId, TypeArg},
+    ast::{self, CallId, CallKind, ExprId, List, NewId, TypeArg},
 };
 
 use crate::{expr::Values, lowerer::Lowerer};
@@ -162,7 +162,7 @@ impl Lowerer<'_> {
 
     /// JLS 15.12.4.2
     fn arguments(&mut self, invocation: &Invocation, args: &[Local], span: Span) -> Locals {
-        let params = if self.is_signature_polymorphic(invocation.method) {
+        let params = if self.program.is_signature_polymorphic(invocation.method) {
             &self.program.signature(invocation.method).params[..]
         } else if invocation.is_varargs {
             &invocation.params[..]
@@ -175,15 +175,6 @@ impl Lowerer<'_> {
         let mut args = Values::from_slice(fixed);
         args.push(self.out.compute(array, pack, span));
         self.out.list(&args)
-    }
-
-    /// JLS 15.12.3
-    fn is_signature_polymorphic(&self, method: MethodId) -> bool {
-        let method = &self.program[method];
-        method.is_varargs
-            && method.arity == 1
-            && method.flags.contains(Flags::NATIVE)
-            && self.program.text(self.program[method.class].package) == "java.lang.invoke"
     }
 
     /// Calls an instance method with no arguments on the language's behalf. Java skips some of these calls on `null`;

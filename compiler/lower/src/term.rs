@@ -1,11 +1,8 @@
 //! The predicates of verified classes, in contracts and in ghost statements.
 
-use prfjc_ir::{Builtin, Clause, Contracts, Term, TermId, TermKind, Terms};
-use prfjc_resolve::{Bodies, ClassId, Meaning, MethodId, Program, Receiver, deep};
-use prfjc_syntax::{
-    Name,
-    ast::{CallId, ExprId, ExprKind, GhostKind, GhostMember, Literal, Member, UnaryOp, VarId},
-};
+use prfjc_ir::{Clause, Contracts, Term, TermId, TermKind, Terms};
+use prfjc_resolve::{Bodies, ClassId, ContractWord, Meaning, MethodId, Program, Receiver, deep};
+use prfjc_syntax::ast::{CallId, ExprId, ExprKind, GhostKind, GhostMember, Literal, Member, UnaryOp, VarId};
 
 use crate::expr::constant_of;
 
@@ -78,7 +75,7 @@ impl TermBuilder<'_> {
         Some(match ast[expr].kind {
             ExprKind::Literal(Literal::Null) => TermKind::Null,
             ExprKind::Literal(literal) => TermKind::Constant(constant_of(ast, literal)?),
-            ExprKind::Name(Name::RESULT) if self.bodies.meaning(expr) == Meaning::None => TermKind::Result,
+            ExprKind::Name(_) if self.bodies.contract_word(expr) == Some(ContractWord::Result) => TermKind::Result,
             ExprKind::Name(_) | ExprKind::This(_) | ExprKind::Super(_) => self.named(expr, None)?,
             ExprKind::Field { target, .. } => self.named(expr, Some(target))?,
             ExprKind::ClassLiteral(ty) => TermKind::ClassLiteral(self.program.class_of(self.bodies.resolved(ty))?),
@@ -129,7 +126,11 @@ impl TermBuilder<'_> {
         let ast = self.program.ast(self.bodies.file);
         let call = ast[id];
         let Some(invocation) = self.bodies.call(id) else {
-            return call.target.is_none().then(|| self.builtin(call.name.name, &ast[call.args]))?;
+            return match (self.bodies.contract_word(expr)?, &ast[call.args]) {
+                (ContractWord::NoLocks, _) => Some(TermKind::NoLocks),
+                (ContractWord::Unary(builtin), &[operand]) => Some(TermKind::Builtin(builtin, self.term(operand))),
+                _ => None,
+            };
         };
         let receiver = match invocation.receiver {
             Receiver::None | Receiver::FirstArgument => None,
@@ -138,16 +139,5 @@ impl TermBuilder<'_> {
         };
         let args = ast[call.args].iter().map(|&arg| self.term(arg)).collect();
         Some(TermKind::Call { method: invocation.method, receiver, args })
-    }
-
-    fn builtin(&mut self, name: Name, args: &[ExprId]) -> Option<TermKind> {
-        match (self.program.text(name), args) {
-            ("no_locks", []) => Some(TermKind::NoLocks),
-            (name, &[operand]) => {
-                let builtin = Builtin::ALL.into_iter().find(|builtin| builtin.name() == name)?;
-                Some(TermKind::Builtin(builtin, self.term(operand)))
-            }
-            _ => None,
-        }
     }
 }

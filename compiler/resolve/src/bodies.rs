@@ -11,7 +11,7 @@ use prfjc_syntax::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{ClassId, Constant, FieldId, MethodId, Program, Type, Types, constant};
+use crate::{ClassId, Constant, ContractWord, FieldId, MethodId, Program, Type, Types, constant};
 
 /// What a name, a field access, `this` or `super` stands for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -84,25 +84,6 @@ pub struct Local {
     pub ty: Type,
     /// Final or effectively final (JLS 4.12.4). A move is no assignment.
     pub is_final: bool,
-    /// It is the operand of a move, which leaves `null` in it.
-    pub is_moved: bool,
-}
-
-/// A word of contracts that is written like a call or a name. A lock level has the type `double`, since there is
-/// always one between two others.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Builtin {
-    /// `result`, in an `ensures` clause.
-    Result,
-    Old,
-    Writable,
-    Readable,
-    Shared,
-    Immutable,
-    Packed,
-    Level,
-    Lockable,
-    NoLocks,
 }
 
 /// Where a `break`, `continue` or `yield` goes.
@@ -181,7 +162,7 @@ pub struct Bodies {
     pub(crate) patterns: Table<Type>,
     pub(crate) owners: FxHashSet<Span>,
     pub(crate) owner_names: FxHashMap<TypeId, Meaning>,
-    pub(crate) builtins: FxHashMap<ExprId, Builtin>,
+    pub(crate) contract_words: FxHashMap<ExprId, ContractWord>,
     pub(crate) local_constants: FxHashMap<VarId, Constant>,
     pub(crate) jumps: FxHashMap<StmtId, JumpTarget>,
     pub(crate) super_calls: FxHashMap<MethodId, Invocation>,
@@ -198,7 +179,7 @@ impl Bodies {
             expr_types: Table::new(&nodes.exprs, Type::ERROR),
             meanings: Table::new(&nodes.exprs, Meaning::None),
             types: Table::new(&nodes.types, Type::ERROR),
-            locals: Table::new(&nodes.vars, Local { ty: Type::ERROR, is_final: true, is_moved: false }),
+            locals: Table::new(&nodes.vars, Local { ty: Type::ERROR, is_final: true }),
             calls: Table::new(&nodes.calls, None),
             news: Table::new(&nodes.news, None),
             method_refs: Table::new(&nodes.method_refs, None),
@@ -207,7 +188,7 @@ impl Bodies {
             patterns: Table::new(&nodes.patterns, Type::ERROR),
             owners: FxHashSet::default(),
             owner_names: FxHashMap::default(),
-            builtins: FxHashMap::default(),
+            contract_words: FxHashMap::default(),
             local_constants: FxHashMap::default(),
             jumps: FxHashMap::default(),
             super_calls: FxHashMap::default(),
@@ -288,8 +269,8 @@ impl Bodies {
     }
 
     /// Which word of contracts a call or name in a ghost expression is. Such a call has no [`Bodies::call`].
-    pub fn builtin(&self, expr: ExprId) -> Option<Builtin> {
-        self.builtins.get(&expr).copied()
+    pub fn contract_word(&self, expr: ExprId) -> Option<ContractWord> {
+        self.contract_words.get(&expr).copied()
     }
 
     /// Whether a `PostDec` expression is a move.

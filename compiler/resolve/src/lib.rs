@@ -9,6 +9,7 @@
 mod attribute;
 mod bodies;
 mod constant;
+mod contract;
 mod declare;
 mod display;
 mod hierarchy;
@@ -28,10 +29,9 @@ mod symbol;
 mod ty;
 mod written;
 
-pub use bodies::{
-    Bodies, Builtin, Function, Invocation, JumpTarget, Local, Meaning, Receiver, Unresolved, UnresolvedKind,
-};
+pub use bodies::{Bodies, Function, Invocation, JumpTarget, Local, Meaning, Receiver, Unresolved, UnresolvedKind};
 pub use constant::Constant;
+pub use contract::{Builtin, ContractWord};
 pub use hierarchy::Ancestor;
 pub use imports::Imports;
 pub use program::{Known, Program};

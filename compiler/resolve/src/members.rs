@@ -200,6 +200,15 @@ impl Program {
         }
     }
 
+    /// JLS 15.12.3
+    pub fn is_signature_polymorphic(&self, method: MethodId) -> bool {
+        let method = &self[method];
+        method.is_varargs
+            && method.arity == 1
+            && method.flags.contains(Flags::NATIVE)
+            && self.text(self[method.class].package) == "java.lang.invoke"
+    }
+
     fn is_virtual(&self, method: MethodId) -> bool {
         let method = &self[method];
         method.kind == MethodKind::Method && !method.is_static() && !method.is_private()

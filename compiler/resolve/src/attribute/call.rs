@@ -2,7 +2,7 @@
 
 use prfjc_syntax::{
     Name,
-    ast::{self, CallId, CallKind, ExprId, ExprKind, Flags, Ident, MethodRefId, NewId, VarId},
+    ast::{self, CallId, CallKind, ExprId, ExprKind, Ident, MethodRefId, NewId, VarId},
 };
 
 use super::{
@@ -132,7 +132,7 @@ impl Attributor<'_> {
         let (program, Choice { method, is_varargs }) = (self.program, choice);
         let receiver = if program[method].is_static() { Receiver::None } else { overloads.receiver };
         let mut invocation = Invocation { is_varargs, receiver, ..self.solver.instantiate(&overloads.callee, method) };
-        if self.is_signature_polymorphic(method) {
+        if program.is_signature_polymorphic(method) {
             invocation.is_varargs = false;
             invocation.params = args.iter().map(|arg| self.own_type(arg)).collect();
         }
@@ -142,31 +142,21 @@ impl Attributor<'_> {
                 self.bind(arg, param_at(program, &invocation.params, index, invocation.is_varargs), &mut agenda);
         }
         self.advance(&mut agenda);
-        // JLS 15.12.2.6
-        if was_unchecked && (overloads.callee.is_diamond || !program[method].is_constructor()) {
-            let declared =
-                if program[method].is_constructor() { invocation.result } else { program.signature(method).result };
-            invocation.result = program.erasure(declared);
-        }
         let result = self.solver.apply(invocation.result);
         let expr = if let Slot::Call(expr, _) | Slot::New(expr, _) = slot { Some(expr) } else { None };
-        if program.is_proper(result) {
+        if was_unchecked || program.is_proper(result) {
             self.complete(agenda);
             self.solver.solve_invocation(&mut invocation);
+            // JLS 15.12.2.6 erases the declared result. Programs rely on javac, which erases the inferred one.
+            if was_unchecked && (overloads.callee.is_diamond || !program[method].is_constructor()) {
+                invocation.result = program.erasure(invocation.result);
+            }
+            let result = invocation.result;
             self.enter_invocation(slot, invocation);
             return Operand::Value(expr.map_or(result, |expr| self.bodies.type_of(expr)), expr);
         }
         agenda.entries.push(Entry::Invocation(slot, invocation));
         Operand::Generic(result, expr, Box::new(agenda))
-    }
-
-    /// JLS 15.12.3
-    fn is_signature_polymorphic(&self, method: MethodId) -> bool {
-        let (program, method) = (self.program, &self.program[method]);
-        method.is_varargs
-            && method.arity == 1
-            && method.flags.contains(Flags::NATIVE)
-            && program.text(program[method.class].package) == "java.lang.invoke"
     }
 
     /// The parameter type that an argument gives a signature-polymorphic method.

@@ -88,11 +88,7 @@ impl Attributor<'_> {
                 Type::BOOLEAN
             }
             ExprKind::Unary { op, operand } => self.unary(expr, op, operand),
-            ExprKind::GhostMove(source) => {
-                let ty = self.expr(source);
-                self.note_move(source);
-                ty
-            }
+            ExprKind::GhostMove(source) => self.expr(source),
             ExprKind::Binary { op, left, right } => self.binary(op, left, right),
             ExprKind::Assign { op, target, value } => self.assignment(op, target, value),
             ExprKind::Cast { ty, operand } => self.cast(ty, operand),

@@ -6,7 +6,7 @@ use prfjc_syntax::{
 };
 
 use super::{Attributor, Mode, name::Qualifier};
-use crate::{Binding, Builtin, Meaning, Type};
+use crate::{Binding, Builtin, ContractWord, Meaning, Type};
 
 const LOCK_LEVEL: Type = Type::DOUBLE;
 
@@ -88,23 +88,16 @@ impl Attributor<'_> {
             return None;
         }
         let args = &self.ast[call.args];
-        let builtin = match (self.program.text(call.name.name), args.len()) {
-            ("old", 1) => Builtin::Old,
-            ("writable", 1) => Builtin::Writable,
-            ("readable", 1) => Builtin::Readable,
-            ("shared", 1) => Builtin::Shared,
-            ("immutable", 1) => Builtin::Immutable,
-            ("packed", 1) => Builtin::Packed,
-            ("level", 1) => Builtin::Level,
-            ("lockable", 1) => Builtin::Lockable,
-            ("no_locks", 0) => Builtin::NoLocks,
+        let word = match (self.program.text(call.name.name), args.len()) {
+            ("no_locks", 0) => ContractWord::NoLocks,
+            (name, 1) => ContractWord::Unary(Builtin::ALL.into_iter().find(|builtin| builtin.name() == name)?),
             _ => return None,
         };
-        self.bodies.builtins.insert(expr, builtin);
+        self.bodies.contract_words.insert(expr, word);
         self.exprs(args);
-        Some(match builtin {
-            Builtin::Old => self.bodies.type_of(args[0]),
-            Builtin::Level => LOCK_LEVEL,
+        Some(match word {
+            ContractWord::Unary(Builtin::Old) => self.bodies.type_of(args[0]),
+            ContractWord::Unary(Builtin::Level) => LOCK_LEVEL,
             _ => Type::BOOLEAN,
         })
     }
@@ -116,7 +109,7 @@ impl Attributor<'_> {
         {
             return None;
         }
-        self.bodies.builtins.insert(expr, Builtin::Result);
+        self.bodies.contract_words.insert(expr, ContractWord::Result);
         Some(ty)
     }
 

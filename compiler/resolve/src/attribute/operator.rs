@@ -16,17 +16,10 @@ impl Attributor<'_> {
             UnaryOp::Plus | UnaryOp::Minus | UnaryOp::Complement | UnaryOp::Not => return promoted(unboxed, Type::INT),
             UnaryOp::PostDec if self.ast.kind != FileKind::Java && unboxed.is_reference() && ty != Type::ERROR => {
                 self.bodies.moves.push(expr);
-                self.note_move(operand);
             }
             UnaryOp::PreInc | UnaryOp::PreDec | UnaryOp::PostInc | UnaryOp::PostDec => self.note_update(operand),
         }
         ty
-    }
-
-    pub(super) fn note_move(&mut self, source: ExprId) {
-        if let Some(var) = self.named_local(source) {
-            self.bodies.locals[var].is_moved = true;
-        }
     }
 
     pub(super) fn binary(&mut self, op: BinaryOp, left: ExprId, right: ExprId) -> Type {

@@ -57,7 +57,7 @@ impl Attributor<'_> {
         }
     }
 
-    pub(super) fn named_local(&self, expr: ExprId) -> Option<VarId> {
+    fn named_local(&self, expr: ExprId) -> Option<VarId> {
         if let Meaning::Local(var) = self.bodies.meaning(self.ast.skip_parens(expr)) { Some(var) } else { None }
     }
 
