@@ -181,6 +181,15 @@ impl<'a> Paths<'a> {
     /// A path of a member of `declaring`, such as a field's guard, for the instance `object` that is used at `inst`.
     pub fn on_object(&self, inst: InstId, object: Path, declaring: ClassId, path: &prfjc_ghost::Path) -> Option<Path> {
         match path.root {
+            // Another instance of a local class may have captured another object.
+            Root::Local(_) if self.is_of_this_call(object) => self.resolve(self.unit.function_of(inst), path),
+            _ => self.on_instance(object, declaring, path),
+        }
+    }
+
+    /// The same for a path that starts at no captured variable.
+    pub fn on_instance(&self, object: Path, declaring: ClassId, path: &prfjc_ghost::Path) -> Option<Path> {
+        match path.root {
             Root::This(class) if class == declaring => path.rebase(object),
             Root::This(class) => path.rebase(self.outer_of(object, declaring, class)?),
             // Another object's owner arguments stand in its type, which is not known here.
@@ -188,9 +197,8 @@ impl<'a> Paths<'a> {
                 (Generic::Class(class), Some(Root::This(own))) if class == own => path.map_local(|_| None),
                 _ => None,
             },
-            // Another instance of a local class may have captured another object.
-            Root::Local(_) if !self.is_of_this_call(object) => None,
-            _ => self.resolve(self.unit.function_of(inst), path),
+            Root::Param(_) => None,
+            _ => path.map_local(|_| None),
         }
     }
 
