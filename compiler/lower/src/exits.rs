@@ -12,8 +12,10 @@ use prfjc_syntax::{
 
 use crate::{builder::Label, lowerer::Lowerer};
 
-/// Each level of `finally` inside `finally` multiplies the copies. javac copies too, and a method holds 64 KiB.
-const MAX_FINALLY_SIZE: usize = 1 << 21;
+/// Each level of `finally` inside `finally` multiplies the copies, so a file gets a budget for them that is linear in
+/// its size. javac copies too, and a method holds 64 KiB.
+const FINALLY_BUDGET: usize = 1 << 18;
+const FINALLY_BUDGET_PER_EXPRESSION: usize = 16;
 
 /// A statement that a jump may leave.
 #[derive(Clone, Copy)]
@@ -108,7 +110,8 @@ impl Lowerer<'_> {
 
     fn copy_finally(&mut self, block: StmtId) {
         let span = self.ast[block].span;
-        if self.shared.finally_size > MAX_FINALLY_SIZE {
+        let budget = FINALLY_BUDGET + FINALLY_BUDGET_PER_EXPRESSION * self.ast.nodes.exprs.len();
+        if self.shared.finally_size > budget {
             self.unknown(Type::ERROR, &[], span);
             return;
         }
@@ -118,9 +121,9 @@ impl Lowerer<'_> {
         for var in self.declared.drain(declared..).filter(|var| !self.owners.contains(var)) {
             self.variables.remove(&var);
         }
-        let is_reported = self.shared.finally_size > MAX_FINALLY_SIZE;
+        let is_reported = self.shared.finally_size > budget;
         self.shared.finally_size = before + (self.out.size() - size);
-        if self.shared.finally_size > MAX_FINALLY_SIZE && !is_reported {
+        if self.shared.finally_size > budget && !is_reported {
             let message = "the `finally` blocks of this file are too large, counted once for each way into them";
             let diagnostic = Diagnostic::error(Code::Limit, span.in_file(self.ast.file), message);
             self.shared
