@@ -1,13 +1,14 @@
 //! Which members a class declares or inherits (JLS 8.2), who may use them (JLS 6.6), and overriding (JLS 8.4.8).
 
 use prfjc_syntax::{Name, ast::Flags};
+use smallvec::{SmallVec, smallvec};
 
 use crate::{
     ClassId, FieldId, FieldKind, Generic, MethodId, MethodKind, Program, Substitution, Type, TypeKind,
     symbol::{MemberClass, Members, memoize},
 };
 
-pub(crate) type Methods = smallvec::SmallVec<[MethodId; 8]>;
+pub(crate) type Methods = SmallVec<[MethodId; 8]>;
 
 impl Program {
     fn members(&self, class: ClassId) -> &Members {
@@ -68,28 +69,32 @@ impl Program {
 
     /// A member class, declared or inherited (JLS 8.5).
     pub fn find_member_class(&self, class: ClassId, name: Name) -> Option<ClassId> {
-        let inherited_from = |declaring: ClassId| {
-            let member = self.declared_member_class(declaring, name)?;
-            self.is_inherited(self[member].flags, declaring, class).then_some(member)
-        };
-        self.declared_member_class(class, name).or_else(|| match self[class].lazy.ancestors.get() {
-            Some(ancestors) if ancestors.iter().all(|base| !self.members(base.class).classes.contains_key(&name)) => {
-                None
-            }
-            _ => self.declared_closure(class).into_iter().skip(1).find_map(inherited_from),
+        self.find_unhidden(class, |declaring| {
+            self.declared_member_class(declaring, name).map(|member| (member, self[member].flags))
         })
     }
 
     /// A field, declared or inherited (JLS 8.3).
     pub fn find_field(&self, class: ClassId, name: Name) -> Option<FieldId> {
-        let mut is_hidden = false;
-        for ancestor in self.ancestors(class) {
-            let Some(field) = self.declared_field_named(ancestor.class, name) else { continue };
-            let is_reachable = !is_hidden || self[ancestor.class].is_interface();
-            if is_reachable && self.is_inherited(self[field].flags, ancestor.class, class) {
-                return Some(field);
+        self.find_unhidden(class, |declaring| {
+            self.declared_field_named(declaring, name).map(|field| (field, self[field].flags))
+        })
+    }
+
+    /// Searches the class and its supertypes. A declaration hides those above it, even if it is not inherited itself.
+    fn find_unhidden<T>(&self, class: ClassId, declared: impl Fn(ClassId) -> Option<(T, Flags)>) -> Option<T> {
+        let mut seen: SmallVec<[ClassId; 16]> = SmallVec::new();
+        let mut pending: SmallVec<[ClassId; 16]> = smallvec![class];
+        while let Some(next) = pending.pop() {
+            if seen.contains(&next) {
+                continue;
             }
-            is_hidden = true;
+            seen.push(next);
+            match declared(next) {
+                Some((member, flags)) if self.is_inherited(flags, next, class) => return Some(member),
+                Some(_) => {}
+                None => pending.extend(self.declared_supers(next).iter().rev().copied()),
+            }
         }
         None
     }
@@ -137,7 +142,8 @@ impl Program {
             (one, other) if self.is_subclass(other, one) => next,
             _ if is_concrete(best) => best,
             _ if is_concrete(next) => next,
-            _ => self.with_narrower_result(best, next, site),
+            // Between abstract methods with one result the JLS leaves the choice open. javac takes the later.
+            _ => self.with_narrower_result(next, best, site),
         })
     }
 
@@ -163,6 +169,10 @@ impl Program {
             return false;
         }
         if self.is_subclass(own, other) {
+            // An interface may restate a method of `Object`, but a class still inherits `Object`'s.
+            if self[own].is_interface() && !self[other].is_interface() && !self[class].is_interface() {
+                return false;
+            }
             return self.have_same_parameters(method, base, own);
         }
         let is_concrete = !self[method].is_abstract() && !self[own].is_interface();

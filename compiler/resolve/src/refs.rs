@@ -1,9 +1,11 @@
 //! Every resolved field use, call, method reference and `new` of a file, in the form that is compared with javac's.
 
+use std::collections::BTreeMap;
+
 use prfjc_diagnostics::Span;
 use prfjc_syntax::{
-    Name,
-    ast::{self, CallKind, ExprKind},
+    Ast, Name,
+    ast::{self, CallKind, CaseLabel, ExprKind, StmtKind},
 };
 
 use crate::{Bodies, ClassId, Invocation, Meaning, Program, Type, TypeKind};
@@ -17,7 +19,8 @@ pub struct Reference {
 }
 
 impl Program {
-    /// In source order. `this(…)`, `super(…)`, anonymous constructors and the members of arrays are left out.
+    /// In source order. `this(…)`, `super(…)`, anonymous constructors, the members of arrays and switch labels are
+    /// left out.
     pub fn references(&self, bodies: &Bodies) -> Vec<Reference> {
         let ast = self.ast(bodies.file);
         let at = |name: Span, target: String| Reference { offset: name.end.saturating_sub(1), target };
@@ -40,7 +43,10 @@ impl Program {
             }
             _ => None,
         };
-        let mut references: Vec<_> = ast.nodes.exprs.iter().filter_map(reference).collect();
+        let labels = switch_labels(ast);
+        let is_in_label = |offset| labels.range(..=offset).next_back().is_some_and(|(_, &end)| offset < end);
+        let references = ast.nodes.exprs.iter().filter_map(reference);
+        let mut references: Vec<_> = references.filter(|reference| !is_in_label(reference.offset)).collect();
         references.sort();
         references
     }
@@ -67,4 +73,14 @@ impl Program {
             _ => self.type_name(erased),
         }
     }
+}
+
+/// The start and end of each constant and guard in a switch label.
+fn switch_labels(ast: &Ast) -> BTreeMap<u32, u32> {
+    let of_stmt = |stmt: &ast::Stmt| if let StmtKind::Switch { cases, .. } = stmt.kind { &ast[cases] } else { &[][..] };
+    let of_expr = |expr: &ast::Expr| if let ExprKind::Switch { cases, .. } = expr.kind { &ast[cases] } else { &[][..] };
+    let cases = ast.nodes.stmts.values().flat_map(of_stmt).chain(ast.nodes.exprs.values().flat_map(of_expr));
+    let constant = |label: &CaseLabel| if let CaseLabel::Expr(expr) = *label { Some(expr) } else { None };
+    let parts = cases.flat_map(|case| ast[case.labels].iter().filter_map(constant).chain(case.guard));
+    parts.map(|part| (ast[part].span.start, ast[part].span.end)).collect()
 }
