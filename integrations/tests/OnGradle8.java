@@ -14,12 +14,23 @@ import org.gradle.testfixtures.ProjectBuilder;
 public final class OnGradle8 {
     private OnGradle8() {}
 
+    /** Gradle's threads would keep the JVM alive. */
     public static void main(String[] args) {
-        Project project = ProjectBuilder.builder().withProjectDir(new File(args[0])).build();
+        try {
+            build(new File(args[0]), Integer.parseInt(args[1]));
+            System.exit(0);
+        } catch (RuntimeException | Error failure) {
+            failure.printStackTrace();
+            System.exit(1);
+        }
+    }
+
+    private static void build(File folder, int release) {
+        Project project = ProjectBuilder.builder().withProjectDir(folder).build();
         project.getPluginManager().apply("org.prfj");
         project.getLayout().getBuildDirectory().set(project.file("elsewhere"));
         JavaCompile compile = (JavaCompile) project.getTasks().getByName("compileJava");
-        compile.getOptions().getRelease().set(Integer.parseInt(args[1]));
+        compile.getOptions().getRelease().set(release);
 
         Task generate = project.getTasks().getByName("generatePrfj");
         Task check = project.getTasks().getByName("checkPrfj");
