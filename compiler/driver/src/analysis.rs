@@ -6,8 +6,10 @@
 use std::fmt::Write;
 
 use prfjc_diagnostics::{Diagnostic, FileId, LineIndex, Span};
+use prfjc_flow::{Context, Flow};
 use prfjc_ghost::{Ghosts, Level};
 use prfjc_ir::{Code, Unit};
+use prfjc_locks::Locksets;
 use prfjc_lower::{lower_contracts, lower_file};
 use prfjc_resolve::{Bodies, ClassId, Program, Unresolved};
 use prfjc_syntax::FileKind;
@@ -45,10 +47,21 @@ impl Pipeline<'_> {
         }
         outcome.outputs = outputs::with_runtime(written, self.options);
         let code = Code::new(units.into_iter().flatten());
+        self.check(Context { program, ghosts: &ghosts, code: &code }, outcome);
         self.conclude(&ghosts, missing, outcome);
         if self.leaks_memory {
             std::mem::forget(code);
         }
+    }
+
+    /// The checks of the whole program.
+    fn check(&self, context: Context<'_>, outcome: &mut Outcome) {
+        let flow = Flow::new(context);
+        let locksets = Locksets::new(&flow);
+        let findings = prfjc_locks::check(&locksets);
+        outcome.diagnostics.extend(findings.diagnostics);
+        outcome.assumptions.extend(findings.assumptions);
+        outcome.diagnostics.extend(flow.faults());
     }
 
     fn analyse_file(

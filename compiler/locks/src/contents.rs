@@ -3,7 +3,7 @@
 use prfjc_flow::{InstRef, Paths, Slot, Use, dataflow::Point};
 use prfjc_ghost::Level;
 use prfjc_ir::{Call, InstId, Local, Op, Place};
-use prfjc_resolve::{Type, TypeKind};
+use prfjc_resolve::{FieldId, Type, TypeKind};
 
 use crate::Locksets;
 
@@ -101,5 +101,42 @@ impl Locksets<'_> {
         let unit = &self.flow.code[read.unit];
         self.flow.code[read].target.is_some_and(|it| self.is_unsafe_container(unit.locals[it].ty))
             && self.handlings(read).iter().any(|(_, handling)| handling.writes)
+    }
+
+    /// Whether the object in a field may be changed while another thread uses it. It is not if the field only ever gets
+    /// thread-safe or unmodifiable objects, or if it is replaced and never changed in place.
+    pub(crate) fn may_be_modified(&self, field: FieldId) -> bool {
+        *self.modified_fields.get(field.index(), || {
+            let (flow, program) = (self.flow, self.flow.program);
+            let insts = self
+                .nest_units(program[field].class)
+                .iter()
+                .flat_map(|&unit| flow.code[unit].insts.iter().map(move |(inst, it)| (InstRef { unit, inst }, &it.op)));
+            let (mut is_written, mut gets_unsafe, mut gets_any) = (false, false, false);
+            for (at, op) in insts {
+                match *op {
+                    Op::Read(place) if place.field() == Some(field) => is_written = is_written || self.is_modified(at),
+                    Op::Write(place, value) if place.field() == Some(field) => {
+                        gets_any = true;
+                        gets_unsafe |= !self.is_safe_value(at, value);
+                    }
+                    _ => {}
+                }
+            }
+            let is_described =
+                program.class_of(program.field_type(field)).is_none_or(|class| flow.level(class) == Level::Stubbed);
+            (gets_unsafe || !gets_any) && (is_written || program[field].is_final() && is_described)
+        })
+    }
+
+    fn is_safe_value(&self, at: InstRef, value: Local) -> bool {
+        let paths = self.flow.paths(at.unit);
+        let source = paths.source(value);
+        let is_safe_result = |call| {
+            let spec = self.flow.spec_of(paths.unit, call);
+            spec.unmodifiable || spec.result_like.is_some()
+        };
+        !self.is_unsafe_container(paths.unit.locals[source].ty)
+            || paths.unit.definition(source).and_then(Op::call).is_some_and(is_safe_result)
     }
 }

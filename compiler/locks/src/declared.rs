@@ -65,7 +65,7 @@ impl Locksets<'_> {
     }
 
     /// Whether the root lock of each instance is its monitor, which is also a guard.
-    fn is_its_own_root(&self, class: ClassId) -> bool {
+    pub(crate) fn is_its_own_root(&self, class: ClassId) -> bool {
         let spec = self.flow.ghosts.class(class);
         self.guards_itself(class) && (spec.owner_params.is_empty() || spec.fixed == Some(FixedOwner::Itself))
     }

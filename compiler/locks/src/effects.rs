@@ -6,6 +6,7 @@ use prfjc_flow::dataflow::Point;
 use prfjc_ghost::Step;
 use prfjc_ir::{FunctionKind, FunctionRef, Path, Root, Terminator, UnitId};
 use prfjc_resolve::MethodId;
+use prfjc_syntax::Name;
 
 use crate::{Basis, Lock, Locksets, Requirement, lock::transplant, walk::Walk};
 
@@ -53,7 +54,23 @@ impl Locksets<'_> {
         methods.filter(is_silent).filter_map(|(method, body)| Some((method, self.effects_of(body)?))).collect()
     }
 
-    pub(crate) fn has_lock_calls(&self, unit: UnitId) -> bool {
+    /// Whether the method's effect is known, and is no fault in itself: it is private, its result tells whether it took
+    /// the lock, or it makes or returns a wrapper for `try` to close.
+    pub(crate) fn is_judged_by_callers(&self, id: MethodId) -> bool {
+        let (program, method) = (self.flow.program, &self.flow.program[id]);
+        self.effects.get(&id).is_some_and(|effects| {
+            let result = if method.is_constructor() {
+                Some(method.class)
+            } else {
+                program.class_of(program.signature(id).result)
+            };
+            let is_closeable = result.is_some_and(|class| !program.member_methods(class, Name::CLOSE).is_empty());
+            let is_called = || !self.flow.calls().callers(id).is_empty();
+            effects.is_attempt || is_closeable && effects.releases.is_empty() || method.is_private() && is_called()
+        })
+    }
+
+    fn has_lock_calls(&self, unit: UnitId) -> bool {
         self.flow.code[unit].insts.values().filter_map(|inst| inst.op.call()).any(|call| self.has_events(call))
     }
 
@@ -92,7 +109,7 @@ impl Locksets<'_> {
     }
 
     /// The lock as callers know it. For a field that a constructor has set, that is by the argument.
-    fn nameable(&self, body: FunctionRef, lock: &Lock) -> Option<crate::Declared> {
+    pub(crate) fn nameable(&self, body: FunctionRef, lock: &Lock) -> Option<crate::Declared> {
         let paths = self.flow.paths(body.unit);
         let this = Path::new(Root::This(self.flow.code[body].class));
         let through = |(field, value)| transplant(&lock.path, &this.then(Step::Field(field))?, paths.spelling(value));

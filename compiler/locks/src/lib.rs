@@ -2,10 +2,11 @@
 //!
 //! What a function holds has two parts. What it takes and gives up itself comes from a walk over its body. What it
 //! holds on entry comes from its clauses, from its callers if it is private, and from where it runs if it is a lambda.
-//! [`Locksets`] computes both on first use.
+//! [`Locksets`] computes both on first use; [`check`] holds every access and call against them.
 
 mod assertion;
 
+mod check;
 mod contents;
 mod contract;
 mod declared;
@@ -26,6 +27,7 @@ mod truth;
 mod walk;
 mod worlds;
 
+pub use check::{Findings, check};
 pub use contract::{Basis, Contract, Requirement};
 pub use events::Event;
 pub use lock::{Held, Hold, Lock, LockKind, Since};

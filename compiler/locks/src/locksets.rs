@@ -28,6 +28,7 @@ pub struct Locksets<'a> {
     pub(crate) contracts: LazyTable<Option<Box<Contract>>>,
     pub(crate) no_contract: Contract,
     pub(crate) field_origins: LazyTable<Option<Box<Declared>>>,
+    pub(crate) modified_fields: LazyTable<bool>,
     /// Of the plain methods that change the locks held and do not say so.
     pub(crate) effects: FxHashMap<MethodId, Effects>,
     /// By unit.
@@ -50,6 +51,7 @@ impl<'a> Locksets<'a> {
             contracts: LazyTable::default(),
             no_contract: Contract::default(),
             field_origins: LazyTable::default(),
+            modified_fields: LazyTable::default(),
             effects: FxHashMap::default(),
             walks: flow.code.units.keys().map(|_| OnceLock::new()).collect(),
             held: LazyTable::default(),
