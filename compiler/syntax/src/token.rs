@@ -1,6 +1,9 @@
 //! The kinds of token.
 
+use std::sync::LazyLock;
+
 use logos::{Lexer, Logos};
+use memchr::memmem::Finder;
 
 macro_rules! tokens {
     (
@@ -160,7 +163,15 @@ fn bump_while(lexer: &mut Lexer<'_, Token>, mut accept: impl FnMut(u8) -> bool) 
 
 /// Takes every character outside ASCII; which of them may stand in a name is checked once for each distinct word.
 fn identifier(lexer: &mut Lexer<'_, Token>) {
-    bump_while(lexer, |byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$' | 0..=8 | 0x7F..));
+    static IS_IN_WORD: [bool; 256] = {
+        let (mut table, mut byte) = ([true; 256], 9u8);
+        while byte < 0x7F {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$');
+            byte += 1;
+        }
+        table
+    };
+    bump_while(lexer, |byte| IS_IN_WORD[usize::from(byte)]);
 }
 
 fn line_comment(lexer: &mut Lexer<'_, Token>) {
@@ -169,9 +180,10 @@ fn line_comment(lexer: &mut Lexer<'_, Token>) {
 }
 
 fn block_comment(lexer: &mut Lexer<'_, Token>) -> bool {
+    static END: LazyLock<Finder<'static>> = LazyLock::new(|| Finder::new("*/"));
     let rest = lexer.remainder().as_bytes();
-    let end = memchr::memchr_iter(b'/', rest).find(|&slash| slash > 0 && rest[slash - 1] == b'*');
-    lexer.bump(end.map_or(rest.len(), |slash| slash + 1));
+    let end = END.find(rest);
+    lexer.bump(end.map_or(rest.len(), |star| star + 2));
     end.is_some()
 }
 

@@ -108,10 +108,10 @@ impl Builder {
     }
 
     /// Reports the failure of a construct that starts at the token `start`.
-    pub(super) fn fail(&mut self, start: usize, mut failure: Failure) {
-        failure.at = failure.at.clamp(start, self.tokens.kinds.len() - 1);
-        let extent = self.tokens.span(start..failure.at + 1);
-        let is_reported = self.tokens.kind(failure.at) == Token::Invalid
+    pub(super) fn fail(&mut self, start: usize, failure: Failure) {
+        let failure = failure.clamp(start, self.tokens.kinds.len() - 1);
+        let extent = self.tokens.span(start..failure.position() + 1);
+        let is_reported = self.tokens.kind(failure.position()) == Token::Invalid
             || self.faults.last().is_some_and(|fault| fault.extent.end == extent.end);
         let diagnostic = (!is_reported).then(|| failure.diagnostic(self));
         self.faults.push(Fault { extent, diagnostic });

@@ -16,9 +16,32 @@ use crate::{Name, ast::*, token::Token};
 pub(super) fn define(rules: &Rules) {
     let postfix = postfix(rules);
     rules.postfix.define(postfix);
-    rules.expr.define(operator::operations(rules, unary(rules, postfix)));
+    rules.expr.define(shortcut(whole_expression, operator::operations(rules, unary(rules, postfix))));
     let (array, expr) = (array_init(rules.initializer.rule), rules.expr.rule);
     rules.initializer.define(branch!(|ahead| Token::LBrace => array, _ => expr,));
+}
+
+fn whole_expression(b: &mut Builder, at: usize) -> Option<ExprId> {
+    let is_whole = matches!(b.tokens.kind(at + 1), Token::Comma | Token::RParen | Token::Semi | Token::RBracket);
+    is_whole.then(|| b.leaf(at)).flatten()
+}
+
+/// Not the name of a method or a type.
+fn simple_primary(b: &mut Builder, at: usize) -> Option<ExprId> {
+    let ahead = Ahead { builder: b, at };
+    let is_simple = ahead.token() != Token::Ident || !(ahead.nth(1) == Token::LParen || ahead.is_type_in_expression());
+    is_simple.then(|| b.leaf(at)).flatten()
+}
+
+impl Builder {
+    /// A literal, or a name that is no contextual word.
+    fn leaf(&mut self, at: usize) -> Option<ExprId> {
+        let kind = match self.tokens.kind(at) {
+            Token::Ident => ExprKind::Name(self.tokens.name(at)),
+            _ => ExprKind::Literal(self.tokens.literal(at)?),
+        };
+        Some(self.expr(kind, self.tokens.spans[at]))
+    }
 }
 
 pub(super) fn array_init(element: Rule<ExprId>) -> Rule<ExprId> {
@@ -101,7 +124,7 @@ impl Suffix {
 }
 
 fn postfix(rules: &Rules) -> Rule<ExprId> {
-    let (primary, suffix) = (primary(rules), suffix(rules));
+    let (primary, suffix) = (shortcut(simple_primary, primary(rules)), suffix(rules));
     let is_suffix = |ahead: Ahead<'_>| {
         use Token::{ColonColon, Dot, LBracket, MinusMinus, PlusPlus};
         matches!(ahead.token(), Dot | LBracket | ColonColon | PlusPlus | MinusMinus) && !ahead.ends_clause()
@@ -165,9 +188,6 @@ fn call(rules: &Rules) -> Rule<Call> {
 }
 
 fn primary(rules: &Rules) -> Rule<ExprId> {
-    let literal = peek(|ahead| ahead.builder.tokens.literal(ahead.at))
-        .then_ignore(any())
-        .expr(|literal, _| literal.map_or(ExprKind::Error, ExprKind::Literal));
     let variable = word().expr(|ident, _| ExprKind::Name(ident.name));
     let call = call(rules).expr(|call, b| ExprKind::Call(b.ast.alloc(call)));
     let this = any().expr(|_, _| ExprKind::This(None));
@@ -177,7 +197,6 @@ fn primary(rules: &Rules) -> Rule<ExprId> {
     let (creation, led_by_type, switch) = (creation(rules), led_by_type(rules), switch::expression(rules));
     let (forall, missing) = (ghost::forall(rules), expected(Token::AnExpression));
     branch!(|ahead|
-        Token::Literal => literal,
         Token::Forall if ahead.is_inside_ghost() && ahead.nth(1) == Token::LParen => forall,
         token if token.is_name() && ahead.has_arguments() => call,
         token if token.is_name() && ahead.is_type_in_expression() => led_by_type,

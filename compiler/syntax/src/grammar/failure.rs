@@ -11,42 +11,52 @@ const BRACKET_SEARCH: usize = 500;
 /// The longest literal that a message quotes, in bytes.
 const QUOTED_LITERAL: usize = 20;
 
-/// The furthest token that no rule could read, and what would have fitted there.
+/// The furthest token that no rule could read, and what would have fitted there. Every rule returns one, so it is small.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Failure {
-    pub at: usize,
-    /// A bit for each kind of token.
-    expected: [u64; 3],
+    at: u32,
+    /// The first few, which are all that a message has room for.
+    expected: [Option<Token>; 4],
 }
 
 impl Failure {
     pub fn at(at: usize) -> Self {
-        Self { at, expected: [0; 3] }
+        Self { at: at as u32, expected: [None; 4] }
+    }
+
+    pub fn position(self) -> usize {
+        self.at as usize
+    }
+
+    pub fn clamp(self, first: usize, last: usize) -> Self {
+        Self { at: self.position().clamp(first, last) as u32, ..self }
     }
 
     pub fn expecting(mut self, token: Token) -> Self {
-        self.expected[token as usize / 64] |= 1 << (token as usize % 64);
+        if let Some(slot) = self.expected.iter_mut().find(|slot| slot.is_none_or(|known| known == token)) {
+            *slot = Some(token);
+        }
         self
     }
 
     fn expects(&self, token: Token) -> bool {
-        self.expected[token as usize / 64] & 1 << (token as usize % 64) != 0
+        self.expected.contains(&Some(token))
     }
 
     pub fn diagnostic(self, builder: &Builder) -> Diagnostic {
-        let (token, text) = (builder.tokens.kind(self.at), builder.text_of(self.at));
+        let (token, text) = (builder.tokens.kind(self.position()), builder.text_of(self.position()));
         let is_short_literal = token == Token::Literal && text.len() <= QUOTED_LITERAL && !text.contains(['\n', '\r']);
         let found = if token.is_name() || is_short_literal { format!("`{text}`") } else { token.describe() };
         let Some(wanted) = self.wanted() else {
-            return builder.error(builder.tokens.spans[self.at], format!("{found} cannot stand here"));
+            return builder.error(builder.tokens.spans[self.position()], format!("{found} cannot stand here"));
         };
         let message = format!("expected {wanted}, found {found}");
-        let span = builder.tokens.spans[self.at];
+        let span = builder.tokens.spans[self.position()];
         let closer = [Token::Semi, Token::RParen, Token::RBracket].into_iter().find(|&closer| self.expects(closer));
         let diagnostic = match closer {
             // What is missing belongs at the end of the line before.
-            Some(closer) if self.at > 0 && builder.starts_line(self.at) => builder
-                .error(builder.tokens.spans[self.at - 1], message)
+            Some(closer) if self.position() > 0 && builder.starts_line(self.position()) => builder
+                .error(builder.tokens.spans[self.position() - 1], message)
                 .with_label(format!("add {} after this", closer.describe())),
             _ => builder.error(span, message).with_label(format!("expected {wanted}")),
         };
@@ -64,8 +74,8 @@ impl Failure {
         if let Some(help) = self.ghost_help(builder) {
             return diagnostic.with_help(help);
         }
-        if self.expects(Token::AName) && builder.tokens.kind(self.at) >= Token::Boolean {
-            return diagnostic.with_note(format!("`{}` is a reserved word", builder.text_of(self.at)));
+        if self.expects(Token::AName) && builder.tokens.kind(self.position()) >= Token::Boolean {
+            return diagnostic.with_note(format!("`{}` is a reserved word", builder.text_of(self.position())));
         }
         match self.unclosed_bracket(builder) {
             Some(span) => diagnostic.with_related(span.in_file(builder.ast.file), "this bracket is never closed"),
@@ -75,7 +85,7 @@ impl Failure {
 
     /// For what looks like an attempt at ghost syntax.
     fn ghost_help(&self, builder: &Builder) -> Option<String> {
-        let (token, text) = (builder.tokens.kind(self.at), builder.text_of(self.at));
+        let (token, text) = (builder.tokens.kind(self.position()), builder.text_of(self.position()));
         let is_java = builder.ast.kind == FileKind::Java;
         match token {
             Token::Implies => {
@@ -98,7 +108,8 @@ impl Failure {
         let pairs = [(Token::LParen, Token::RParen), (Token::LBracket, Token::RBracket)];
         let (opener, _) = pairs.into_iter().find(|&(_, closer)| self.expects(closer))?;
         let tokens = &builder.tokens;
-        let mut statement = (0..self.at).rev().take(BRACKET_SEARCH).take_while(|&at| tokens.kind(at) != Token::Semi);
+        let mut statement =
+            (0..self.position()).rev().take(BRACKET_SEARCH).take_while(|&at| tokens.kind(at) != Token::Semi);
         statement.find(|&at| tokens.kind(at) == opener && tokens.closer(at).is_none()).map(|at| tokens.spans[at])
     }
 }
@@ -109,9 +120,7 @@ impl Error<'static, Input> for Failure {
         match self.at.cmp(&other.at) {
             std::cmp::Ordering::Less => other,
             std::cmp::Ordering::Greater => self,
-            std::cmp::Ordering::Equal => {
-                Self { at: self.at, expected: std::array::from_fn(|word| self.expected[word] | other.expected[word]) }
-            }
+            std::cmp::Ordering::Equal => other.expected.into_iter().flatten().fold(self, Self::expecting),
         }
     }
 }

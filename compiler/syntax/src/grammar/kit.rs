@@ -2,11 +2,12 @@
 //!
 //! Rules choose by looking ahead and then commit. So valid input is read once, and leaves no dead nodes.
 
+use std::cell::OnceCell;
+
 use chumsky::{
     Boxed, extra,
     input::{InputRef, Stream},
     prelude::*,
-    recursive::Indirect,
 };
 use prfjc_diagnostics::Span;
 
@@ -60,33 +61,39 @@ impl<O: 'static, P: Parser<'static, Input, O, Extra> + 'static> Syntax<O> for P 
 /// A rule that is used before it is defined. All recursion passes through these, so they bound its depth.
 pub(super) struct Forward<O: 'static> {
     pub rule: Rule<O>,
-    slot: Recursive<Indirect<'static, 'static, Input, O, Extra>>,
+    slot: &'static OnceCell<Rule<O>>,
 }
 
 impl<O> Default for Forward<O> {
     fn default() -> Self {
-        let slot = Recursive::declare();
-        Self { rule: slot.clone().rule(), slot }
+        let slot: &OnceCell<Rule<O>> = Box::leak(Box::default());
+        let rule = custom(|input: &mut Cursor<'_>| descend(input, slot.get().expect("the grammar defines every rule")));
+        Self { rule: rule.rule(), slot }
     }
 }
 
 impl<O> Forward<O> {
     pub fn define(&self, definition: Rule<O>) {
-        const RED_ZONE: usize = 256 << 10;
-        const NEW_STACK: usize = 4 << 20;
-        self.slot.clone().define(custom(move |input: &mut Cursor<'_>| {
-            let at = position(input);
-            let builder = input.state();
-            if builder.depth == MAX_RULE_DEPTH || builder.too_deep.is_some() {
-                builder.too_deep.get_or_insert(at);
-                return Err(Failure::at(at));
-            }
-            builder.depth += 1;
-            let output = stacker::maybe_grow(RED_ZONE, NEW_STACK, || input.parse(definition));
-            input.state().depth -= 1;
-            output
-        }));
+        assert!(self.slot.set(definition).is_ok(), "a rule is defined once");
     }
+}
+
+fn descend<O>(input: &mut Cursor<'_>, rule: Rule<O>) -> Result<O, Failure> {
+    const LEVELS_PER_CHECK: usize = 8;
+    const RED_ZONE: usize = 512 << 10;
+    const NEW_STACK: usize = 4 << 20;
+    let at = position(input);
+    let builder = input.state();
+    if builder.depth == MAX_RULE_DEPTH || builder.too_deep.is_some() {
+        builder.too_deep.get_or_insert(at);
+        return Err(Failure::at(at));
+    }
+    let checks_stack = builder.depth.is_multiple_of(LEVELS_PER_CHECK);
+    builder.depth += 1;
+    let output =
+        if checks_stack { stacker::maybe_grow(RED_ZONE, NEW_STACK, || input.parse(rule)) } else { input.parse(rule) };
+    input.state().depth -= 1;
+    output
 }
 
 pub(super) fn position(input: &Cursor<'_>) -> usize {
@@ -122,6 +129,21 @@ pub(super) use branch;
 pub(super) fn when<O: Default>(applies: fn(Ahead<'_>) -> bool, rule: Rule<O>) -> Rule<O> {
     custom(move |input: &mut Cursor<'_>| if applies(ahead(input)) { input.parse(rule) } else { Ok(O::default()) })
         .rule()
+}
+
+/// `rule`, with a short way for the commonest input: `single` may make the same output of the next token alone.
+pub(super) fn shortcut<O>(single: impl Fn(&mut Builder, usize) -> Option<O> + 'static, rule: Rule<O>) -> Rule<O> {
+    custom(move |input: &mut Cursor<'_>| {
+        let at = position(input);
+        match single(input.state(), at) {
+            Some(output) => {
+                input.skip();
+                Ok(output)
+            }
+            None => input.parse(rule),
+        }
+    })
+    .rule()
 }
 
 /// `keyword` and then `rule`, or the default if the keyword is not there.
@@ -167,7 +189,16 @@ pub(super) fn in_parens<O>(rule: Rule<O>) -> Rule<O> {
 
 /// `(a, b)` or `()`.
 pub(super) fn tuple<O>(item: Rule<O>) -> Rule<Vec<O>> {
-    in_parens(when(|ahead| ahead.token() != Token::RParen, separated(item, Token::Comma)))
+    let full = in_parens(separated(item, Token::Comma));
+    custom(move |input: &mut Cursor<'_>| {
+        let next = ahead(input);
+        if next.token() != Token::LParen || next.nth(1) != Token::RParen {
+            return input.parse(full);
+        }
+        skip(input, 2);
+        Ok(Vec::new())
+    })
+    .rule()
 }
 
 /// Fails, saying that `wanted` was expected. It must be a token that cannot come next.
@@ -190,8 +221,8 @@ pub(super) fn word() -> Rule<Ident> {
 }
 
 pub(super) fn name() -> Rule<Ident> {
-    let (word, missing) = (word(), expected(Token::AName));
-    branch!(|ahead| token if token.is_name() => word, _ => missing,)
+    let name = |builder: &mut Builder, at| builder.tokens.kind(at).is_name().then(|| Ahead { builder, at }.ident());
+    shortcut(name, expected(Token::AName))
 }
 
 /// `a.b.c`, up to a dot that no name follows.

@@ -39,7 +39,7 @@ pub(super) fn define(rules: &Rules) {
         token if token.is_ghost_word() => ghost,
         _ => keyword,
     );
-    rules.modifiers.define(repeat_while(is_modifier, modifier).build(|modifiers, b, _| {
+    let prefix = repeat_while(is_modifier, modifier).build(|modifiers, b, _| {
         let mut prefix = Prefix::default();
         let mut annotations = Vec::new();
         for modifier in modifiers {
@@ -50,7 +50,8 @@ pub(super) fn define(rules: &Rules) {
             }
         }
         Prefix { annotations: b.ast.list(annotations), ..prefix }
-    }));
+    });
+    rules.modifiers.define(when(is_modifier, prefix));
 }
 
 fn flag(token: Token) -> Option<Flags> {

@@ -23,7 +23,7 @@ pub(super) fn recover<O>(rule: Rule<O>, resume: Resume, stand_in: fn(&mut Builde
             outcome => return outcome,
         };
         input.rewind(checkpoint);
-        let end = resume(ahead(input), failure.at).at;
+        let end = resume(ahead(input), failure.position()).at;
         skip(input, end - start);
         let builder = input.state();
         builder.fail(start, failure);

@@ -19,7 +19,21 @@ pub(super) fn define(rules: &Rules) {
             let ty = b.array_of(element, &dimensions);
             b.with_effects(ty, effects)
         });
-    rules.ty.define(ty);
+    rules.ty.define(shortcut(one_word_type, ty));
+}
+
+fn one_word_type(b: &mut Builder, at: usize) -> Option<TypeId> {
+    let ahead = Ahead { builder: b, at };
+    if !matches!(ahead.nth(1), Token::Ident | Token::Comma | Token::Gt | Token::RParen | Token::LBrace) {
+        return None;
+    }
+    let (token, name) = (ahead.token(), ahead.ident());
+    let kind = match token {
+        Token::Ident => TypeKind::Named { qualifier: None, name, args: TypeArgs::default() },
+        _ if token.is_basic_type() => basic_type(token),
+        _ => return None,
+    };
+    Some(b.ty(kind, name.span))
 }
 
 impl Builder {

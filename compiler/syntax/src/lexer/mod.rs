@@ -26,6 +26,10 @@ use crate::{
     token::Token,
 };
 
+// Typical densities, for sizing tables.
+const BYTES_PER_TOKEN: usize = 6;
+const BYTES_PER_NEW_WORD: usize = 64;
+
 pub(crate) struct Lexed {
     pub tokens: Tokens,
     /// Holds the file's strings and `no_warn`s, and no nodes yet.
@@ -36,8 +40,12 @@ pub(crate) struct Lexed {
 /// Reads the comments that start at an offset that `is_ignored` as ordinary ones. Fails at a bracket that lies too deep.
 pub(crate) fn lex(source: Source<'_>, interner: &Interner, is_ignored: &dyn Fn(u32) -> bool) -> Result<Lexed, Span> {
     let translated = Translated::new(source.text);
-    let out = Lexed { tokens: Tokens::default(), ast: Ast::new(source.file, source.kind), diagnostics: Vec::new() };
-    let words = FxHashMap::with_capacity_and_hasher(256, Default::default());
+    let out = Lexed {
+        tokens: Tokens::with_capacity(source.text.len() / BYTES_PER_TOKEN),
+        ast: Ast::new(source.file, source.kind),
+        diagnostics: Vec::new(),
+    };
+    let words = FxHashMap::with_capacity_and_hasher(source.text.len() / BYTES_PER_NEW_WORD, Default::default());
     let mut lexer = Lexer { translated: &translated, interner, is_ignored, words, open_ghost_brackets: 0, out };
     lexer.scan(0..translated.text.len(), false);
 

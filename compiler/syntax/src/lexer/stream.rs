@@ -39,6 +39,12 @@ pub(crate) struct GhostComment {
 }
 
 impl Tokens {
+    pub(super) fn with_capacity(count: usize) -> Self {
+        let (kinds, spans, values) = (Vec::with_capacity(count), Vec::with_capacity(count), Vec::with_capacity(count));
+        Self { kinds, spans, values, ..Self::default() }
+    }
+
+    #[inline]
     pub(super) fn push(&mut self, kind: Token, span: Span, value: Value) {
         self.kinds.push(kind);
         self.spans.push(span);

@@ -33,6 +33,7 @@ impl<'a> Translated<'a> {
         Self { text, ends }
     }
 
+    #[inline]
     pub fn original_offset(&self, offset: usize) -> u32 {
         let offset = offset as u32;
         match self.ends[..self.ends.partition_point(|&(end, _)| end <= offset)].last() {
