@@ -10,7 +10,7 @@ from pathlib import Path
 CHECKOUT = Path(__file__).resolve().parents[2]
 CACHE = Path(os.environ.get("PRFJC_CACHE", CHECKOUT / ".cache"))
 TARGET = CHECKOUT / os.environ.get("CARGO_TARGET_DIR", "target")
-PATIENCE_SECONDS = 900
+PATIENCE_SECONDS = 400
 
 Environment = dict[str, str]
 

@@ -89,10 +89,9 @@ fn a_duplicate_class_is_reported_and_still_checked() {
 }
 
 #[test]
-fn cyclic_inheritance_is_not_proved() {
+fn cyclic_inheritance_is_left_to_javac() {
     let text = "class A extends B { int f() { return g(); } }\nclass B extends A { int g() { return f(); } }";
-    let run = Sandbox::with(&[("A.prfj", text)]).prfjc("check . --format json").rejected();
-    assert!(run.findings().iter().all(|finding| finding.ends_with("error unresolved")), "{}", run.stdout);
+    assert_eq!(Sandbox::with(&[("A.prfj", text)]).prfjc("check . --format json").accepted().stdout, "");
 }
 
 #[test]

@@ -1,14 +1,17 @@
 //! A scratch folder in which to run prfjc.
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::{Duration, Instant};
+use std::{fs, thread};
 
 use serde_json::Value;
-use tempfile::TempDir;
+use tempfile::{NamedTempFile, TempDir};
 
 pub const PRFJC: &str = env!("CARGO_BIN_EXE_prfjc");
+
+const PATIENCE: Duration = Duration::from_secs(120);
 
 pub struct Sandbox(TempDir);
 
@@ -88,9 +91,16 @@ impl Sandbox {
 
 impl Run {
     pub fn of(command: &mut Command) -> Self {
-        let output = command.output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Self { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        let [stdout, stderr] = [(); 2].map(|()| NamedTempFile::new().unwrap());
+        let mut child = command.stdout(stdout.reopen().unwrap()).stderr(stderr.reopen().unwrap()).spawn().unwrap();
+        let start = Instant::now();
+        while child.try_wait().unwrap().is_none() && start.elapsed() < PATIENCE {
+            thread::sleep(Duration::from_millis(5));
+        }
+        child.kill().unwrap();
+        let (status, text) = (child.wait().unwrap().code(), |file| fs::read_to_string(file).unwrap());
+        assert!(start.elapsed() < PATIENCE, "{command:?} hangs");
+        Self { status, stdout: text(stdout), stderr: text(stderr) }
     }
 
     #[track_caller]
