@@ -61,6 +61,9 @@ impl Pipeline<'_> {
         let findings = prfjc_locks::check(&locksets);
         outcome.diagnostics.extend(findings.diagnostics);
         outcome.assumptions.extend(findings.assumptions);
+        let findings = prfjc_owners::check(&flow, &locksets, &self.options.disabled);
+        outcome.diagnostics.extend(findings.diagnostics);
+        outcome.assumptions.extend(findings.assumptions);
         outcome.diagnostics.extend(flow.faults());
     }
 

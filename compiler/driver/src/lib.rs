@@ -39,6 +39,9 @@ pub struct Options {
     pub erase: bool,
     /// Leave the runtime's classes out of the outputs.
     pub omit_runtime: bool,
+    /// Rules to leave out, so that a test can see the soundness run fail. The command has no flag for this.
+    #[doc(hidden)]
+    pub disabled: Vec<prfjc_owners::Rule>,
 }
 
 /// What [`Outcome::dump`] is to hold.

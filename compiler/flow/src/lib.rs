@@ -24,6 +24,7 @@ pub use construction::Construction;
 pub use context::{Context, InstRef, Slot};
 pub use fixpoint::{Known, Summaries, Summarize};
 pub use flow::Flow;
+pub use order::component_levels;
 pub use paths::Paths;
 pub use streams::{Pipeline, StreamMode};
 pub use uses::{Use, Uses};

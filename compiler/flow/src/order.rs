@@ -56,8 +56,8 @@ fn callees_of(flow: &Flow<'_>, node: Node) -> Vec<Node> {
     }
 }
 
-/// `edges` lists the successors of each node.
-fn component_levels(edges: &[Vec<u32>]) -> Vec<u32> {
+/// The level of each node, given its successors: that of its strongly connected component, above all that it reaches.
+pub fn component_levels(edges: &[Vec<u32>]) -> Vec<u32> {
     let mut graph = DiGraph::<(), ()>::with_capacity(edges.len(), 0);
     let nodes: Vec<_> = edges.iter().map(|_| graph.add_node(())).collect();
     for (&from, successors) in nodes.iter().zip(edges) {

@@ -48,6 +48,8 @@ pub struct OwnerBound {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ClassSpec {
     pub level: Level,
+    /// A stub describes it: in place of its code, or as an overlay that its code is checked against.
+    pub has_stub: bool,
     /// Marked so, or nested in a class that is.
     pub single_threaded: bool,
     /// As declared, `self` or `thisThread` included. Empty stands for the one implicit parameter.

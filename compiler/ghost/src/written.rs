@@ -48,7 +48,7 @@ impl WrittenType {
 }
 
 /// The types that the [`WrittenType::parts`] of `ty` stand on.
-pub(crate) fn parts_of(program: &Program, ty: Type) -> Vec<Type> {
+pub fn parts_of(program: &Program, ty: Type) -> Vec<Type> {
     let bound = |&arg: &Type| match program.kind(arg) {
         TypeKind::Wildcard(Wildcard::Extends(bound) | Wildcard::Super(bound)) => bound,
         _ => arg,

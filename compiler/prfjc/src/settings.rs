@@ -60,6 +60,7 @@ impl Settings {
                 dump: options.emit.map(|emit| if emit == Emit::Ir { Dump::Ir } else { Dump::References }),
                 erase: output.is_some(),
                 omit_runtime: options.no_runtime,
+                disabled: Vec::new(),
             },
             policy: Policy {
                 severities,

@@ -187,7 +187,7 @@ impl Ghosts<'_> {
     }
 
     /// What a library calls on objects of which it knows nothing: `equals`, `hashCode`, `toString` or `compareTo`.
-    pub(crate) fn content_method(&self, name: Name) -> Option<MethodId> {
+    pub fn content_method(&self, name: Name) -> Option<MethodId> {
         let program = self.program;
         let class = match name {
             Name::EQUALS | Name::HASH_CODE | Name::TO_STRING => program.class_of(program.known.object),

@@ -37,14 +37,22 @@ impl Locksets<'_> {
         }
     }
 
+    /// "no lock is held here", "only `this` is held here"
+    pub fn describe_held_at(&self, at: InstRef) -> String {
+        let (program, function) = (self.flow.program, self.flow.function_of(at));
+        let is_proved = self.flow.unit_is_proved(at.unit);
+        let checker = Checker { locksets: self, program, function, is_proved, entry: Default::default() };
+        checker.describe_held(self.held(at.unit, at.inst))
+    }
+
     /// `Account.balance`
-    pub(super) fn member_name(&self, field: FieldId) -> String {
+    pub fn member_name(&self, field: FieldId) -> String {
         let program = self.flow.program;
         format!("{}.{}", program.short_class_name(program[field].class), program.text(program[field].name))
     }
 
     /// `Account.withdraw`, `new Account`
-    pub(super) fn method_name(&self, method: MethodId) -> String {
+    pub fn method_name(&self, method: MethodId) -> String {
         let (program, method) = (self.flow.program, &self.flow.program[method]);
         let class = program.short_class_name(method.class);
         if method.is_constructor() { format!("new {class}") } else { format!("{class}.{}", program.text(method.name)) }

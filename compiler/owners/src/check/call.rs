@@ -1,0 +1,209 @@
+//! Calls and creations: finding the callee's effects, and what they are about here.
+
+use prfjc_flow::{Callee, Slot};
+use prfjc_ghost::{Excluded, Root, Runs};
+use prfjc_ir::{Call, CallOrigin, Dispatch, InstId, Local, Op};
+use prfjc_resolve::{ClassId, MethodId};
+use prfjc_syntax::Name;
+
+use super::{At, Checker, apply::Binding};
+use crate::{
+    bindings::Bindings,
+    effect::{Effect, Effects, Subject},
+    problem::{Kind, Trust},
+    roots::at,
+    ty::{Owner, Ty},
+};
+
+impl Checker<'_> {
+    pub(super) fn call(&mut self, inst: InstId, call: &Call, object: Option<Local>) {
+        let (declared, here, blank) = (self.declared, self.at(inst), Bindings::default());
+        let (callee, args) = (&declared.program[call.method], self.unit.list(&call.args));
+        if object.is_some_and(|object| self.typed.types[object] == Ty::Unknown) {
+            return;
+        }
+        if let (Some(base), Some(receiver), Dispatch::Virtual) =
+            (declared.open_base(call.method), object, call.dispatch)
+        {
+            let other = args.first().map(|&arg| self.operand(arg));
+            return self.call_open(here, &self.operand(receiver), other.as_ref(), base, call.origin, 0);
+        }
+        let mut effects = self.effects_at(inst, call);
+        let is_library = !declared.is_summarized(call.method);
+        if is_library {
+            effects = self.call_library(inst, call, object, effects);
+        }
+        let binding = Binding {
+            method: call.method,
+            origin: call.origin,
+            bindings: self.typed.calls.get(&inst).unwrap_or(&blank),
+            receiver: object.map(|object| self.operand(object)),
+            outer: call.outer,
+            args,
+            only_arg: None,
+            depth: 0,
+        };
+        // What a constructor needs of its own object, it needs after that has escaped.
+        let is_escaped = callee.is_constructor() && call.receiver.is_some();
+        self.apply_all(&effects, &binding, here, is_escaped);
+        if let (true, Some(object)) = (callee.is_constructor(), object) {
+            self.construct(inst, call, object, binding.bindings);
+        }
+    }
+
+    fn effects_at(&mut self, inst: InstId, call: &Call) -> Effects {
+        let (declared, site) = (self.declared, self.roots.receiver_class(call));
+        if let Some(closure) = call.receiver.and_then(|receiver| self.closure_in(receiver))
+            && self.frame(closure).method == Some(call.method)
+        {
+            return self.summaries[closure].at_calls.clone();
+        }
+        let is_native = declared.code.method(call.method).is_none() && !declared.program[call.method].is_abstract();
+        if declared.is_summarized(call.method) && is_native {
+            self.trust(self.at(inst).site, Trust::Unproved(call.method));
+        }
+        match declared.calls().callee(declared, self.unit, call) {
+            Callee::Virtual(joined) if declared.is_summarized(call.method) => self.known.virtual_call(joined).clone(),
+            _ => self.analysis.effects_of(site, call.method, self.known),
+        }
+    }
+
+    /// The lambda that `local` is known to hold.
+    pub(super) fn closure_in(&self, local: Local) -> Option<prfjc_ir::FunctionId> {
+        let source = self.roots.paths.source(local);
+        match self.unit.definition(source).filter(|_| !self.unit.locals[source].is_mutable())? {
+            Op::Closure { function, .. } => Some(*function),
+            _ => None,
+        }
+    }
+
+    /// Deals with the arguments for which a stub's general effects are too coarse, and gives the rest.
+    fn call_library(&mut self, inst: InstId, call: &Call, object: Option<Local>, effects: Effects) -> Effects {
+        let (declared, here, id) = (self.declared, self.at(inst), self.roots.paths.id);
+        let (spec, args) = (declared.spec_of(self.unit, call), self.unit.list(&call.args));
+        if declared.is_guessed(call.method, &spec) && call.origin != CallOrigin::Implicit {
+            let trust = if declared.is_described(call.method) { Trust::Unlisted } else { Trust::Unproved };
+            self.trust(here.site, trust(call.method));
+        }
+        if declared.program[call.method].name == Name::CLONE && call.dispatch == Dispatch::Exact {
+            self.trust(here.site, Trust::Clone);
+        }
+        let mut settled = Vec::new();
+        for (index, &arg) in args.iter().enumerate().filter(|&(_, &arg)| self.typed.types[arg] != Ty::Free) {
+            if let Some(runs) = declared.runs_elsewhere(id, inst, Slot::Param(index)) {
+                self.hand_to_library(here, call.method, index, arg, runs != Runs::Concurrently);
+                settled.push(Subject::param(index));
+            } else if declared.is_described(call.method) && self.needs_no_lock_in_library(arg) {
+                settled.push(Subject::param(index));
+            }
+        }
+        if let Some(keeper) = object {
+            let keeper = self.roots.chain_of(keeper);
+            for arg in declared.kept_arguments(self.unit, call) {
+                let chain = self.roots.chain_of(arg);
+                let is_safe =
+                    matches!(chain.end, Owner::Stateless | Owner::Readonly) || self.needs_no_lock_in_library(arg);
+                if !is_safe && !chain.has_root_of(&keeper) {
+                    self.trust(here.site, Trust::Kept(call.method));
+                }
+            }
+        }
+        let is_settled = |effect| matches!(effect, Effect::Holds(it) | Effect::Writes(it) if settled.contains(&it));
+        let mut rest = Effects::default();
+        rest.extend(effects.iter().filter(|&(effect, _)| !is_settled(effect)));
+        rest
+    }
+
+    /// A library uses an argument only through its methods.
+    fn needs_no_lock_in_library(&self, arg: Local) -> bool {
+        if let Some(closure) = self.closure_in(arg) {
+            return !self.uses_own_root(closure);
+        }
+        let class = self.roots.class_at_run_time(arg).or(self.declared.skip_variables(&self.typed.types[arg]).class());
+        class.is_some_and(|class| {
+            let spec = self.declared.ghosts.class(class);
+            spec.has_stub && spec.thread_safe
+        })
+    }
+
+    pub(super) fn uses_own_root(&self, closure: prfjc_ir::FunctionId) -> bool {
+        let is_own =
+            |effect| matches!(effect, Effect::Holds(Subject::Object(path)) if matches!(path.root, Root::This(_)));
+        self.summaries[closure].at_calls.iter().any(|(effect, _)| is_own(effect))
+    }
+
+    fn construct(&mut self, inst: InstId, call: &Call, object: Local, bindings: &Bindings) {
+        let (declared, class) = (self.declared, self.declared.program[call.method].class);
+        let is_super = call.receiver.is_some();
+        let here = At { is_class_wide: is_super, inst: None, ..self.at(inst) };
+        if !is_super || class != self.unit.functions[here.site.function].class {
+            let effects = self.class_wide(class, call.method);
+            self.apply_class_wide(&effects, bindings, here);
+        }
+        if is_super {
+            return;
+        }
+        let owner = self.typed.types[object].first();
+        let is_exclusive = matches!(owner, Owner::Unique | Owner::Readonly | Owner::Param(_));
+        match owner {
+            _ if !is_exclusive || declared.keeps_itself(call.method) => {}
+            Owner::Param(atom) => {
+                self.record(Effect::Excludes(atom, Excluded::Unique), here);
+                self.record(Effect::Excludes(atom, Excluded::Readonly), here);
+            }
+            _ => self.report(here.site, Kind::LeakyConstructor { constructor: call.method, owner }),
+        }
+        self.check_adopted_arguments(inst, call, object);
+    }
+
+    fn class_wide(&self, class: ClassId, constructor: MethodId) -> Effects {
+        match self.declared.code.method(constructor).filter(|_| self.declared.is_summarized(constructor)) {
+            Some(body) => self.known.unit(body.unit)[body.function].class_wide.clone(),
+            None => self.analysis.class_wide(class, self.known),
+        }
+    }
+
+    /// A constructor uses what `this` owns with no lock, so one who passes an older object as that has to hold it.
+    fn check_adopted_arguments(&mut self, inst: InstId, call: &Call, object: Local) {
+        let declared = self.declared;
+        if !declared.is_summarized(call.method) || call.args.is_empty() {
+            return;
+        }
+        let (signature, this) =
+            (self.analysis.signatures.of(declared, call.method), Root::This(declared.program[call.method].class));
+        let name = self.roots.name(at(object));
+        for (param, &arg) in signature.params.iter().zip(self.unit.list(&call.args)) {
+            let mut adopted = Vec::new();
+            declared.zip(param, &self.typed.types[arg], &mut |own, given| {
+                adopted.extend(own.object().filter(|path| path.root == this).map(|_| self.roots.chain_above(given)));
+            });
+            for chain in adopted.into_iter().filter(|chain| !chain.links.contains(&name)) {
+                let operand = crate::problem::Operand { chain, ..self.operand(arg) };
+                let deed = crate::problem::Deed::Call { method: call.method, origin: call.origin, cause: None };
+                self.need_root(self.at(inst), operand, deed, true);
+            }
+        }
+    }
+
+    pub(super) fn initialize(&mut self, inst: InstId, this: Local, class: ClassId) {
+        let here = self.at(inst);
+        let (Some(body), Some(method)) =
+            (self.declared.code.instance_init(class), self.frame(here.site.function).method)
+        else {
+            return;
+        };
+        let effects = self.known.unit(body.unit)[body.function].at_calls.clone();
+        let (bindings, receiver) = (&Bindings::default(), Some(self.operand(this)));
+        let binding = Binding {
+            method,
+            origin: CallOrigin::Implicit,
+            bindings,
+            receiver,
+            outer: None,
+            args: &[],
+            only_arg: None,
+            depth: 0,
+        };
+        self.apply_all(&effects, &binding, here, true);
+    }
+}

@@ -1,0 +1,235 @@
+//! The rules that need the effects of callees: locks, writes, sharing and bounds.
+//!
+//! Checking a unit gives its problems and its summary at once. What a function may ask of its callers becomes an
+//! effect, and what it may not becomes a problem, so the last check of each unit at the fixpoint has its verdict.
+
+mod access;
+mod apply;
+mod call;
+mod hand_over;
+mod join;
+mod lending;
+mod moves;
+mod open_call;
+mod protect;
+mod record;
+mod share;
+mod unique;
+mod write;
+
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use cranelift_entity::SecondaryMap;
+use prfjc_flow::{Construction, Known, Summaries, Summarize, Virtual};
+use prfjc_ir::{FunctionId, FunctionKind, FunctionRef, InstId, MoveSource, Op, Unit, UnitId};
+use prfjc_resolve::{FieldId, MethodId};
+use rustc_hash::FxHashMap;
+
+pub use join::Translation;
+
+use crate::{
+    Rule,
+    declared::{Contract, Declared},
+    effect::{Effects, Summary},
+    infer::{Site, Typed},
+    problem::{Kind, Problem, Trust},
+    roots::Roots,
+    signatures::Signatures,
+};
+
+pub type UnitSummary = SecondaryMap<FunctionId, Summary>;
+pub type Solution = Summaries<UnitSummary, Effects>;
+
+#[derive(Default)]
+pub struct Verdict {
+    pub problems: Vec<Problem>,
+    pub trusted: Vec<(Site, Trust)>,
+}
+
+pub struct Analysis<'a> {
+    pub declared: &'a Declared<'a>,
+    pub signatures: &'a Signatures,
+    units: FxHashMap<UnitId, Subject<'a>>,
+    disabled: &'a [Rule],
+}
+
+/// One unit, with what is kept between its checks.
+struct Subject<'a> {
+    typed: &'a Typed,
+    functions: OnceLock<Vec<Frame>>,
+    verdict: Mutex<Verdict>,
+}
+
+/// What does not change about a function from one check to the next.
+struct Frame {
+    /// The method that it is or implements.
+    method: Option<MethodId>,
+    /// The instruction that makes a closure or starts a `fork`.
+    made_at: Option<InstId>,
+    /// For a lambda that runs only during one call.
+    runs_at: Option<InstId>,
+    contract: Contract,
+    construction: Option<Construction>,
+    lent_threads: lending::Grants,
+}
+
+impl<'a> Analysis<'a> {
+    pub fn new(
+        declared: &'a Declared<'a>,
+        signatures: &'a Signatures,
+        typed: &'a FxHashMap<UnitId, Typed>,
+        disabled: &'a [Rule],
+    ) -> Self {
+        let subject = |typed| Subject { typed, functions: OnceLock::new(), verdict: Mutex::default() };
+        Self {
+            declared,
+            signatures,
+            units: typed.iter().map(|(&unit, typed)| (unit, subject(typed))).collect(),
+            disabled,
+        }
+    }
+
+    pub fn take_verdict(&self, unit: UnitId) -> Verdict {
+        let verdict = self.units.get(&unit).map(|it| it.verdict.lock().unwrap_or_else(PoisonError::into_inner));
+        verdict.map(|mut it| std::mem::take(&mut *it)).unwrap_or_default()
+    }
+
+    fn frames(&self, roots: Roots<'_>) -> Vec<Frame> {
+        let (declared, unit, id) = (self.declared, roots.paths.unit, roots.paths.id);
+        let mut made = SecondaryMap::<FunctionId, Option<InstId>>::new();
+        for (inst, it) in &unit.insts {
+            if let Op::Closure { function, .. } | Op::Fork { function, .. } = it.op {
+                made[function] = Some(inst);
+            }
+        }
+        let frame = |(function, data): (FunctionId, &prfjc_ir::Function)| {
+            let (reference, made_at) = (FunctionRef { unit: id, function }, made[function]);
+            let closed = Contract { limit: Some(Vec::new()), ..Contract::default() };
+            let (method, contract) = match (data.kind, made_at.map(|inst| &unit.insts[inst])) {
+                (FunctionKind::Method(method), _) => (Some(method), declared.contract(method).clone()),
+                (FunctionKind::InstanceInit, _) => (None, Contract::default()),
+                (
+                    _,
+                    Some(&prfjc_ir::Inst {
+                        op: Op::Closure { method: Some(method), .. }, target: Some(closure), ..
+                    }),
+                ) => {
+                    let site = roots.types[closure].class().unwrap_or(declared.program[method].class);
+                    (Some(method), declared.contract_of_closure(site, method))
+                }
+                _ => (None, closed),
+            };
+            let construction = declared.constructs(data).then(|| declared.uses().construction(reference));
+            let lent_threads = lending::Grants::new(roots, function);
+            Frame { method, made_at, runs_at: declared.runs_now(reference), contract, construction, lent_threads }
+        };
+        unit.functions.iter().map(frame).collect()
+    }
+}
+
+impl Summarize for Analysis<'_> {
+    type Unit = UnitSummary;
+    type Virtual = Effects;
+    const DOING: &'static str = "checking locks against owners";
+
+    fn unit(&self, id: UnitId, known: &Known<'_, UnitSummary, Effects>) -> UnitSummary {
+        let Some(subject) = self.units.get(&id) else { return UnitSummary::new() };
+        let (declared, typed) = (self.declared, subject.typed);
+        let roots = Roots { declared, paths: declared.paths(id), types: &typed.types, table: None };
+        let mut checker = Checker {
+            analysis: self,
+            declared,
+            known,
+            roots,
+            unit: roots.paths.unit,
+            typed,
+            frames: subject.functions.get_or_init(|| self.frames(roots)),
+            summaries: UnitSummary::new(),
+            verdict: Verdict::default(),
+            emptied: Vec::new(),
+        };
+        checker.check();
+        *subject.verdict.lock().unwrap_or_else(PoisonError::into_inner) = checker.verdict;
+        checker.summaries
+    }
+
+    fn join(&self, call: Virtual, known: &Known<'_, UnitSummary, Effects>) -> Effects {
+        self.join_overrides(call, known)
+    }
+}
+
+struct Checker<'a> {
+    analysis: &'a Analysis<'a>,
+    declared: &'a Declared<'a>,
+    known: &'a Known<'a, UnitSummary, Effects>,
+    roots: Roots<'a>,
+    unit: &'a Unit,
+    typed: &'a Typed,
+    frames: &'a [Frame],
+    summaries: UnitSummary,
+    verdict: Verdict,
+    /// The instructions that may empty a field or an element; with `None`, any of them.
+    emptied: Vec<(InstId, Option<Option<FieldId>>)>,
+}
+
+/// Where a rule is applied.
+#[derive(Clone, Copy)]
+struct At {
+    site: Site,
+    /// `None` if the effect may come about at any time, under no lock.
+    inst: Option<InstId>,
+    /// It is asked of all instances of the function's class.
+    is_class_wide: bool,
+}
+
+impl Checker<'_> {
+    fn check(&mut self) {
+        for id in self.unit.functions.keys() {
+            self.record_declared(id);
+        }
+        for (id, inst) in &self.unit.insts {
+            match inst.op {
+                Op::Read(place) => self.access(id, place, false),
+                Op::Write(place, _) | Op::Move(MoveSource::Place(place)) => self.access(id, place, true),
+                Op::CloneArray(array) => self.access(id, prfjc_ir::Place::Element { array, index: array }, false),
+                Op::Call(ref call) => self.call(id, call, call.receiver),
+                Op::New { ref call, .. } => self.call(id, call, inst.target),
+                Op::Initialize { this, class } => self.initialize(id, this, class),
+                _ => {}
+            }
+        }
+        self.check_holdings();
+        self.check_crossings();
+        self.check_written_types();
+        self.check_copies();
+        self.check_moves();
+        for id in self.unit.functions.keys() {
+            self.check_borrowed_params(id);
+            self.promote(id);
+        }
+        for id in self.unit.functions.keys() {
+            self.gather_class_wide(id);
+        }
+    }
+
+    fn frame(&self, function: FunctionId) -> &Frame {
+        &self.frames[function.as_u32() as usize]
+    }
+
+    fn at(&self, inst: InstId) -> At {
+        let site = Site { function: self.unit.function_of(inst), span: self.unit.insts[inst].span };
+        At { site, inst: Some(inst), is_class_wide: false }
+    }
+
+    fn report(&mut self, site: Site, kind: Kind) {
+        self.verdict.problems.push(Problem { site, kind });
+    }
+
+    fn trust(&mut self, site: Site, trust: Trust) {
+        self.verdict.trusted.push((site, trust));
+    }
+
+    fn is_on(&self, rule: Rule) -> bool {
+        !self.analysis.disabled.contains(&rule)
+    }
+}

@@ -1,0 +1,108 @@
+//! Writes: none to what is read-only or promised to stay unwritten, and callers learn of the rest.
+
+use prfjc_flow::Slot;
+use prfjc_ghost::{Root, Step};
+use prfjc_ir::FunctionId;
+use prfjc_resolve::Generic;
+
+use super::{At, Checker};
+use crate::{
+    Rule,
+    effect::{Effect, Subject},
+    problem::{Deed, Kind, Operand},
+    roots::Chain,
+    ty::Owner,
+};
+
+impl Checker<'_> {
+    pub(super) fn note_write(&mut self, here: At, operand: &Operand, deed: Deed) {
+        let chain = self.protecting(&operand.chain);
+        if matches!(chain.end, Owner::Stateless | Owner::Unknown) || !self.is_on(Rule::ReadonlyIsNotWritten) {
+            return;
+        }
+        if chain.end == Owner::Readonly && !self.is_being_filled(here, &chain) {
+            return self.report(here.site, Kind::Written { deed, operand: operand.clone(), promise: None });
+        }
+        if self.is_under_construction(here, &chain) {
+            return;
+        }
+        if here.inst.is_some_and(|inst| self.has_only_read_lock(inst, &chain)) && matches!(deed, Deed::Call { .. }) {
+            self.report(
+                here.site,
+                Kind::Unprotected { inst: here.inst, deed, operand: operand.clone(), is_write: true },
+            );
+        }
+        let mut is_told = false;
+        for function in self.unit.enclosing_functions(here.site.function) {
+            is_told |= self.tell_callers_of_write(function, &chain, here, operand, deed);
+        }
+        if let (Owner::Param(atom), false) = (chain.end, is_told) {
+            self.record(Effect::Writes(Subject::Owned(atom)), here);
+            let function = self.declarer_of(here.site.function, atom);
+            let is_of_method = matches!(atom.declarer(self.declared.program), Generic::Method(_));
+            // The callers of the base take its word, so the write may be to any parameter with this owner.
+            let promised = self.frame(function).contract.unwritten.iter().find_map(|&(slot, by)| {
+                let param = slot.local(&self.unit.functions[function])?;
+                (is_of_method && self.typed.types[param].first() == chain.end).then_some((param, by))
+            });
+            if promised.is_some() {
+                self.report(here.site, Kind::Written { deed, operand: operand.clone(), promise: promised });
+            }
+        }
+    }
+
+    /// Whether the object is a part of the function's receiver or of a parameter.
+    fn tell_callers_of_write(
+        &mut self,
+        function: FunctionId,
+        chain: &Chain,
+        here: At,
+        operand: &Operand,
+        deed: Deed,
+    ) -> bool {
+        let (frame, data) = (self.frame(function), &self.unit.functions[function]);
+        let is_closure = frame.made_at.is_some();
+        let mut is_told = false;
+        for candidate in self.candidates(function, false) {
+            let slot = match candidate.path.root {
+                Root::Param(index) => Slot::Param(index as usize),
+                _ => Slot::Receiver,
+            };
+            let is_part = candidate.chain.links.first().is_some_and(|link| chain.links.contains(link));
+            // What shares the root of a lambda or an inner object is what it stands for.
+            let is_stand_in =
+                slot == Slot::Receiver && candidate.chain.links.len() > 1 && candidate.chain.has_root_of(chain);
+            let is_own = !is_closure
+                || slot == Slot::Receiver
+                || matches!(chain.end, Owner::Param(it) if self.declares(function, it));
+            if !(is_part || is_stand_in) || !is_own {
+                continue;
+            }
+            is_told |= !is_closure || slot != Slot::Receiver;
+            self.record_in(function, Effect::Writes(Subject::Object(candidate.path)), here);
+            let promise = self.frame(function).contract.unwritten.iter().find(|&&(it, _)| it == slot);
+            let can_be_readonly =
+                chain.end != Owner::Itself || promise.is_some_and(|&(_, by)| self.declared.is_summarized(by));
+            if let Some(promise) =
+                promise.and_then(|&(_, by)| Some((slot.local(data)?, by))).filter(|_| can_be_readonly)
+            {
+                self.report(here.site, Kind::Written { deed, operand: operand.clone(), promise: Some(promise) });
+            }
+        }
+        is_told
+    }
+
+    /// A field that is read-only by default gets its contents while its class or holder is made.
+    fn is_being_filled(&self, here: At, chain: &Chain) -> bool {
+        let Some(root) = chain.last() else { return false };
+        let is_by_default =
+            |field| self.declared.ghosts.field(field).ty.owners.is_empty() && self.declared.is_made_for(field);
+        match (root.split_last(), root.root) {
+            (Some((_, Step::Field(field))), _) => is_by_default(field) && self.is_under_construction(here, chain),
+            (None, Root::Static(field)) => {
+                is_by_default(field) && self.is_initializing(here, self.declared.program[field].class)
+            }
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! The types of fields, by the table of defaults.
+
+use prfjc_flow::{InstRef, dataflow::Point};
+use prfjc_ghost::{Root, Step, WrittenOwner};
+use prfjc_ir::{Op, Path};
+use prfjc_resolve::{ClassId, FieldId, FieldKind};
+use prfjc_syntax::ast::Flags;
+
+use super::{Declared, Hole, facts::FieldFacts};
+use crate::ty::{Atom, Owner, Ty};
+
+impl Declared<'_> {
+    pub fn field_type(&self, field: FieldId) -> &Ty {
+        self.fields.get(field.index(), || {
+            let (data, ty) = (&self.program[field], self.program.field_type(field));
+            let scope = self.scope_in(data.class, data.is_static());
+            self.declare(ty, &self.ghosts.field(field).ty, scope, &mut |hole| self.default_in_field(field, hole))
+        })
+    }
+
+    /// Whether the root owner's lock is what an access needs. Guards are checked with the locks.
+    pub fn is_protected_by_root(&self, field: FieldId) -> bool {
+        let (data, spec) = (&self.program[field], self.ghosts.field(field));
+        let has_guard = !spec.guards.is_empty() || !spec.write_guards.is_empty() || spec.has_invalid_guard;
+        !data.is_final() && !data.is_volatile() && !spec.unstable && !has_guard
+    }
+
+    /// As if its class were neither fixed nor stateless.
+    pub fn first_owner_of_field(&self, field: FieldId) -> Owner {
+        let (data, ty) = (&self.program[field], self.program.field_type(field));
+        match self.ghosts.field(field).ty.owners.first() {
+            Some(&written) => self.written_owner(written, self.scope_in(data.class, data.is_static())),
+            None => {
+                let class = self.program.class_of(ty);
+                self.default_in_field(field, Hole { holder: None, index: 0, class, is_in_wildcard: false })
+            }
+        }
+    }
+
+    /// The class of every value that a final field is given, whose locks its methods then need.
+    pub fn exact_class_of_field(&self, field: FieldId) -> Option<ClassId> {
+        self.agreed(field, |at| self.class_made_by(&self.code[at].op))
+    }
+
+    pub fn class_made_by(&self, op: &Op) -> Option<ClassId> {
+        match op {
+            Op::New { call, .. } => Some(self.program[call.method].class),
+            Op::Call(call) => self.ghosts.method(call.method).result_like,
+            _ => None,
+        }
+    }
+
+    fn agreed<T: PartialEq>(&self, field: FieldId, of: impl Fn(InstRef) -> Option<T>) -> Option<T> {
+        let mut answers = self.facts.fields.get(&field)?.initializers.iter().map(|&at| of(at?));
+        let first = answers.next()?;
+        answers.all(|other| other == first).then_some(first)?
+    }
+
+    fn default_in_field(&self, field: FieldId, hole: Hole) -> Owner {
+        let (data, blank) = (&self.program[field], FieldFacts::default());
+        let facts = self.facts.fields.get(&field).unwrap_or(&blank);
+        let is_object = hole.class.is_some_and(|class| self.program[class].erased == self.program.known.object);
+        if let Some(variable) = facts.holds.filter(|_| is_object) {
+            return Owner::Param(Atom::Type(variable));
+        }
+        match hole.holder {
+            Some(_) if facts.parts_are_locked => return Owner::Itself,
+            // Any other default could be thread-local, which nothing in a shared object may be.
+            Some(holder @ (Owner::Itself | Owner::Readonly)) => return holder,
+            Some(_) => {}
+            None => {
+                if let Some(owner) = self.agreed(field, |at| self.owner_fixed_by(at)) {
+                    return owner;
+                }
+            }
+        }
+        if self.ghosts.class(data.class).single_threaded {
+            Owner::ThisThread
+        } else if let Some(guard) = self.guard_as_owner(field) {
+            guard
+        } else if facts.is_locked {
+            Owner::Itself
+        } else if hole.holder.is_none() && self.is_never_written(field) {
+            Owner::Readonly
+        } else if data.is_static() {
+            Owner::Within(Path::new(Root::Class(data.class)))
+        } else if self.refers_to_own_class(field, hole)
+            || facts.is_from_constructor_parameter
+            || data.kind == FieldKind::RecordComponent
+        {
+            self.fixed(data.class).map_or(Owner::Param(Atom::this_owner(data.class)), |fixed| fixed.owner)
+        } else {
+            Owner::Within(Path::new(Root::This(data.class)))
+        }
+    }
+
+    /// The array or list that holds a tree's children is the node's own, while the children are its peers.
+    fn refers_to_own_class(&self, field: FieldId, hole: Hole) -> bool {
+        hole.class == Some(self.program[field].class)
+    }
+
+    fn owner_fixed_by(&self, at: InstRef) -> Option<Owner> {
+        let inst = &self.code[at];
+        let written = match &inst.op {
+            Op::Call(call) if self.ghosts.method(call.method).unmodifiable => return Some(Owner::Readonly),
+            Op::Call(call) => self.ghosts.method(call.method).result.owners.first(),
+            Op::New { written, .. } | Op::NewArray { written, .. } => {
+                written.and_then(|it| self.code[at.unit].written[it].owners.first())
+            }
+            _ => None,
+        };
+        match written {
+            Some(WrittenOwner::Itself) => Some(Owner::Itself),
+            Some(WrittenOwner::Readonly) => Some(Owner::Readonly),
+            _ => {
+                let declared = self.program.class_of(self.code[at.unit].locals[inst.target?].ty);
+                let class = self.class_made_by(&inst.op).or(declared).filter(|&class| !self.is_stateless(class))?;
+                Some(self.fixed(class)?.owner)
+            }
+        }
+    }
+
+    fn guard_as_owner(&self, field: FieldId) -> Option<Owner> {
+        let (data, spec) = (&self.program[field], self.ghosts.field(field));
+        let guard = spec.guards.first().or(spec.element_guards.first()).or(spec.write_guards.first())?;
+        let path = self.path_in(&guard.path, self.scope_in(data.class, data.is_static()))?;
+        Some(match (path.steps().last(), path.root) {
+            (Some(Step::Field(it)), _) | (None, Root::Static(it)) if it == field => Owner::Itself,
+            (None, Root::Owner(param)) => Owner::Param(Atom::Owner(param)),
+            _ => Owner::Within(path),
+        })
+    }
+
+    /// Whether it is final, and its object is new and known to nobody else when it is assigned.
+    pub fn is_made_for(&self, field: FieldId) -> bool {
+        let is_fresh = |at: InstRef| {
+            let inst = &self.code[at];
+            let is_nameless = inst.target.is_some_and(|made| {
+                let paths = self.paths(at.unit);
+                let is_write = |point: &Point| matches!(*point, Point::Inst(it) if matches!(paths.unit.insts[it].op, Op::Write(..)));
+                matches!(paths.users(made), [only] if is_write(only))
+            });
+            match &inst.op {
+                Op::New { call, .. } => is_nameless && self.keeps_itself(call.method),
+                op => is_nameless && matches!(op, Op::NewArray { .. }),
+            }
+            .then_some(())
+        };
+        self.agreed(field, is_fresh).is_some()
+    }
+
+    /// Whether it is private and final, and its fresh object neither changes nor gets out after construction.
+    fn is_never_written(&self, field: FieldId) -> bool {
+        self.program[field].flags.contains(Flags::PRIVATE) && self.is_made_for(field) && self.stays_unchanged(field)
+    }
+}

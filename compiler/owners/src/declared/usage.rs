@@ -1,0 +1,128 @@
+//! Questions about the uses of values, in the terms of the owner rules.
+
+use prfjc_flow::{InstRef, Slot, Use};
+use prfjc_ghost::{Root, Runs, WrittenOwner};
+use prfjc_ir::{Call, FunctionKind, FunctionRef, InstId, Local, LocalKind, Op, Unit, UnitId};
+use prfjc_locks::Schedule;
+use prfjc_resolve::{ClassId, FieldId, Generic, MethodId, TypeKind};
+
+use super::Declared;
+use crate::ty::{Head, Owner, Ty};
+
+impl Declared<'_> {
+    /// The call during which a lambda runs, if it runs at no other time.
+    pub fn runs_now(&self, function: FunctionRef) -> Option<InstId> {
+        let is_closure = self.code[function].kind == FunctionKind::Closure;
+        if let Schedule::Now { call } = is_closure.then(|| self.locks.schedule(function))? { Some(call) } else { None }
+    }
+
+    /// How a library runs an argument, if that may be on another thread.
+    pub fn runs_elsewhere(&self, unit: UnitId, inst: InstId, slot: Slot) -> Option<Runs> {
+        let (paths, at) = (self.paths(unit), InstRef { unit, inst });
+        let call = self.code[at].op.call()?;
+        let (spec, Slot::Param(index)) = (self.spec_of(paths.unit, call), slot) else { return None };
+        match spec.param(index)?.runs? {
+            Runs::Lazily => {
+                let is_now = match paths.unit.definition(paths.source(paths.unit.list(&call.args)[index])) {
+                    Some(&Op::Closure { function, .. }) => self.runs_now(FunctionRef { unit, function }).is_some(),
+                    _ => self.locks.stream_is_sequential(at),
+                };
+                (!is_now).then_some(Runs::Concurrently)
+            }
+            runs => Some(runs),
+        }
+    }
+
+    /// Whether the user's own code passes an argument on to another thread.
+    pub fn reaches_a_thread(&self, unit: UnitId, inst: InstId, slot: Slot) -> bool {
+        let at = InstRef { unit, inst };
+        self.code[at].op.call().is_some_and(|call| self.is_summarized(call.method))
+            && self.uses().at_call(at, slot).contains(Use::THREAD)
+    }
+
+    pub fn keeps_itself(&self, constructor: MethodId) -> bool {
+        !self.uses().leaks_this(constructor)
+    }
+
+    pub(super) fn stays_unchanged(&self, field: FieldId) -> bool {
+        let (uses, data, program) = (self.uses(), &self.program[field], self.program);
+        let ty = program.field_type(field);
+        let parts = match program.kind(ty) {
+            TypeKind::Array(element) => vec![element],
+            TypeKind::Class(class) if self.owner_count(class.class) == 1 && !program.is_raw(ty) => class.args.to_vec(),
+            _ => return false,
+        };
+        // What is inside would have to be read-only or shared too.
+        let is_plain_data = |ty| match program.kind(ty) {
+            TypeKind::Class(it) => it.args.is_empty() && self.is_stateless(it.class),
+            kind => matches!(kind, TypeKind::Primitive(_)),
+        };
+        let gets_out = Use::OUT | Use::THREAD | Use::PARTS_LEAK | Use::LOCKED;
+        parts.into_iter().all(is_plain_data)
+            && !uses.field_after_construction(field).contains(Use::WRITTEN)
+            && !uses.field(field).intersects(gets_out)
+            && (data.is_static() || program.constructors(data.class).iter().all(|&it| self.keeps_itself(it)))
+    }
+
+    /// The arrays that are made for a library which only looks at their elements, one by one, as `printf` does.
+    pub fn loose_arguments<'u>(&'u self, unit: &'u Unit, op: &'u Op) -> impl Iterator<Item = Local> + 'u {
+        let call = op.call().filter(|call| self.program[call.method].is_varargs);
+        let last = call.and_then(|call| {
+            let args = unit.list(&call.args);
+            let param = self.ghosts.method(call.method).param(args.len().checked_sub(1)?)?;
+            args.last().copied().filter(|_| !param.calls.is_empty() || param.untouched && !param.wrapped)
+        });
+        let is_packed = |&it: &Local| {
+            unit.locals[it].kind == LocalKind::Temporary && matches!(unit.definition(it), Some(Op::NewArray { .. }))
+        };
+        last.filter(is_packed).into_iter()
+    }
+
+    /// The arguments that a library's object keeps, to use them in later calls.
+    pub fn kept_arguments(&self, unit: &Unit, call: &Call) -> Vec<Local> {
+        if !self.is_described(call.method) || call.args.is_empty() {
+            return Vec::new();
+        }
+        let (spec, signature) = (self.spec_of(unit, call), self.default_signature(call.method));
+        let is_passing = |it: &prfjc_ghost::ParamSpec| {
+            it.no_escape || it.untouched || it.wrapped || it.runs.is_some() || !it.calls.is_empty()
+        };
+        let is_kept = |&(index, _): &(usize, &Local)| {
+            let is_any = |owner| matches!(owner, Owner::Param(crate::ty::Atom::Owner(it)) if it.declarer == Generic::Method(call.method));
+            signature.params.get(index).is_some_and(|ty| is_any(ty.first()))
+                && !spec.param(index).is_some_and(is_passing)
+        };
+        unit.list(&call.args).iter().enumerate().filter(is_kept).map(|(_, &arg)| arg).collect()
+    }
+
+    /// Whether the receiver's class gives a new object where the method's own class gives a view.
+    pub fn fresh_view(&self, unit: &Unit, call: &Call, receiver_class: ClassId) -> bool {
+        let is_view =
+            |it: &WrittenOwner| matches!(it, WrittenOwner::Object(path) if matches!(path.root, Root::This(_)));
+        call.receiver.is_some_and(|it| unit.locals[it].ty.is_reference())
+            && self.ghosts.method(call.method).result.owners.first().is_some_and(is_view)
+            && !self.spec_on(receiver_class, call.method).result.owners.first().is_some_and(is_view)
+    }
+
+    /// Whether objects of other owners can be reached through its owner or type arguments.
+    pub fn has_parts(&self, ty: &Ty) -> bool {
+        ty.as_object().is_some_and(|ty| ty.owners.len() > 1 || ty.args.iter().any(|arg| *arg != Ty::Free))
+    }
+
+    /// Shows the owners of all that a thread can reach if it has a value of this type.
+    pub fn visit_reachable(&self, ty: &Ty, visit: &mut impl FnMut(Owner)) {
+        let Ty::Object(object) = ty else { return visit(self.first_owner(ty)) };
+        object.owners.iter().copied().for_each(&mut *visit);
+        // A `Class<T>` holds no `T`.
+        let is_sealed_off =
+            |class| self.ghosts.class(class).per_thread || self.program[class].erased == self.program.known.class;
+        if !matches!(object.head, Head::Class(class) if is_sealed_off(class)) {
+            object.args.iter().for_each(|arg| self.visit_reachable(arg, visit));
+        }
+    }
+
+    /// Whether the function can name the owner parameters of `declarer` in its own summary.
+    pub fn is_member_of(&self, class: ClassId, declarer: Generic) -> bool {
+        std::iter::successors(Some(class), |&it| self.outer_slot(it)).any(|it| declarer == Generic::Class(it))
+    }
+}

@@ -1,0 +1,115 @@
+//! Owners that do not agree.
+
+use prfjc_diagnostics::{Code, Diagnostic};
+use prfjc_ir::{FunctionKind, FunctionRef};
+
+use super::Wording;
+use crate::{
+    declared::Origin,
+    infer::{Destination, Fault},
+    ty::{Owner, Ty},
+};
+
+impl Wording<'_> {
+    pub(super) fn fault(&self, fault: &Fault) -> Diagnostic {
+        let names = &self.names;
+        match *fault {
+            Fault::Mismatch { value, ref found, ref expected, place, .. } => {
+                let value = value.map_or_else(|| "this object".to_owned(), |value| names.value(value));
+                let message = format!(
+                    "{value} is a `{}`, but {} `{}`",
+                    names.ty(found),
+                    self.destination(place),
+                    names.ty(expected)
+                );
+                let error = Diagnostic::error(Code::OwnerMismatch, self.at, message);
+                self.with_source(
+                    error.with_note("an object keeps its owner for life, since the owner says which lock protects it"),
+                    found,
+                    place,
+                )
+            }
+            Fault::Outlives { variable, owner, .. } => {
+                let root = names.owner(owner);
+                let message = match variable {
+                    Some(variable) => {
+                        format!("{} lasts longer than `{root}`, which owns what it holds", names.value(variable))
+                    }
+                    None => format!("the result is owned by `{root}`, which callers cannot name"),
+                };
+                Diagnostic::error(Code::OwnerMismatch, self.at, message)
+                    .with_note(format!(
+                        "out there `{root}` means another object, or none, so its lock could not be taken"
+                    ))
+                    .with_help("keep the owner in place of its part, or copy the part")
+            }
+            Fault::UncheckedCast { ref to, .. } => Diagnostic::warning(
+                Code::UncheckedCast,
+                self.at,
+                format!("the owners in `{}` cannot be checked by this cast", names.ty(to)),
+            )
+            .with_note("owners are erased, so only the first one carries over from the value's type")
+            .with_help("keep the precise type, or use a wildcard for the type argument"),
+        }
+    }
+
+    fn destination(&self, place: Destination) -> String {
+        let (names, program) = (&self.names, self.roots.declared.program);
+        match place {
+            Destination::Variable(local) if self.roots.paths.unit.locals[local].variable().is_some() => {
+                format!("{} holds a", names.value(local))
+            }
+            Destination::Variable(_) => "the other branch gives a".to_owned(),
+            Destination::Field(field) => format!("`{}` holds a", names.field(field)),
+            Destination::Element => "the array holds a".to_owned(),
+            Destination::Param(method, _) | Destination::Receiver(method) => {
+                format!("`{}` takes a", names.method(method))
+            }
+            Destination::Result => "the result is a".to_owned(),
+            Destination::Thrown => "what is thrown is a".to_owned(),
+            Destination::Cast => "the cast names".to_owned(),
+            Destination::Bound(variable) => format!("`{}` is bounded by", program.text(program[variable].name)),
+            Destination::Creation => "what it is made from asks for a".to_owned(),
+        }
+    }
+
+    /// Points to the declaration whose owners would have to change.
+    fn with_source(&self, error: Diagnostic, found: &Ty, place: Destination) -> Diagnostic {
+        let (declared, program) = (self.roots.declared, self.roots.declared.program);
+        let member = declared.member_around(FunctionRef { unit: self.roots.paths.id, function: self.site.function });
+        let inherited = match declared.code[member].kind {
+            FunctionKind::Method(method)
+                if matches!(found.first(), Owner::Param(_)) || matches!(place, Destination::Result) =>
+            {
+                if let Origin::Base(base) = declared.origin(method) {
+                    Some(base)
+                } else {
+                    None
+                }
+            }
+            _ => None,
+        };
+        let (at, is_default) = match place {
+            Destination::Field(field) => (program.field_location(field), declared.ghosts.field(field).ty.is_blank()),
+            Destination::Param(method, index) => (
+                program.method_location(method),
+                declared.ghosts.method(method).param(index).is_none_or(|it| it.ty.is_blank()),
+            ),
+            _ => (None, false),
+        };
+        let remark = if is_default {
+            "no owner is written here, so that one is the default"
+        } else {
+            "that owner is written here"
+        };
+        let error = at.into_iter().fold(error, |error, at| error.with_related(at, remark));
+        error.with_help(match inherited {
+            Some(base) => format!(
+                "this method has the owners of `{}`, which it overrides: write them there, or work on a copy",
+                self.names.method(base)
+            ),
+            None if matches!(found.first(), Owner::Unique) => "move it with `--` to give it a new owner".to_owned(),
+            None => "write the same owner on both types, or pass a copy".to_owned(),
+        })
+    }
+}
