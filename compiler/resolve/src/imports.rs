@@ -157,7 +157,13 @@ impl Import {
             let package = program.interner().intern(&program.dotted(self.path.iter().copied()));
             program.top_level_class(package, name)
         };
-        in_package().or_else(|| program.find_member_class(self.holder(program)?, name))
+        // As in javac, `import C.*` does not bring in a class that is inherited.
+        let member = |holder| match self.is_static {
+            true => program.find_member_class(holder, name).filter(|&member| program[member].is_static()),
+            false if self.name.is_some() => program.find_member_class(holder, name),
+            false => program.declared_member_class(holder, name),
+        };
+        in_package().or_else(|| member(self.holder(program)?))
     }
 }
 

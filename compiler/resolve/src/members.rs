@@ -52,7 +52,7 @@ impl Program {
         named.iter().copied().find(|&method| self[method].arity == 0)
     }
 
-    fn declared_member_class(&self, class: ClassId, name: Name) -> Option<ClassId> {
+    pub(crate) fn declared_member_class(&self, class: ClassId, name: Name) -> Option<ClassId> {
         match self.members(class).classes.get(&name)? {
             MemberClass::Source(member) => Some(*member),
             MemberClass::Library(binary_name) => self.class_by_binary_name(binary_name),
@@ -131,15 +131,26 @@ impl Program {
                 }
             }
         }
+        if self.is_raw(ty) {
+            // Once erased, `EnumMap.put(Enum, Object)` no longer overrides `Map.put(Object, Object)`.
+            let erased = |method| self.signature(method).params.iter().map(|&param| self.erasure(param));
+            let unhidden = |&method: &MethodId| {
+                self.overridden_methods(method).into_iter().filter(move |&base| !erased(base).eq(erased(method)))
+            };
+            methods.extend(methods.iter().flat_map(unhidden).collect::<Methods>());
+        }
         methods
     }
 
     /// Which of several members of `site` with one signature a call means (JLS 15.12.2.5).
     pub(crate) fn preferred_method(&self, methods: &[MethodId], site: Type) -> Option<MethodId> {
         let is_concrete = |method: MethodId| !self[method].is_abstract() && !self[self[method].class].is_interface();
+        let overrides = |sub: ClassId, base: ClassId| {
+            self.is_subclass(sub, base) && (self[base].is_interface() || !self[sub].is_interface())
+        };
         methods.iter().copied().reduce(|best, next| match (self[best].class, self[next].class) {
-            (one, other) if self.is_subclass(one, other) => best,
-            (one, other) if self.is_subclass(other, one) => next,
+            (one, other) if overrides(one, other) => best,
+            (one, other) if overrides(other, one) => next,
             _ if is_concrete(best) => best,
             _ if is_concrete(next) => next,
             // Between abstract methods with one result the JLS leaves the choice open. javac takes the later.
@@ -290,14 +301,10 @@ impl Program {
 
     /// Of two abstract methods with one signature, the second only if its result is the more specific.
     pub(crate) fn with_narrower_result(&self, first: MethodId, second: MethodId, site: Type) -> MethodId {
-        let result = |method: MethodId| {
-            self.erasure(
-                self.substitute(self.signature(method).result, &self.member_substitution(site, self[method].class)),
-            )
-        };
+        let result = |method| self.substitute(self.signature(method).result, &self.method_substitution(site, method));
         let (wide, narrow) = (result(first), result(second));
-        let is_narrower =
-            wide != narrow && self.class_of(wide).is_some_and(|wide| self.as_super(narrow, wide).is_some());
+        let is_below = |sub, sup| sub != sup && self.is_subtype(sub, sup);
+        let is_narrower = is_below(narrow, wide) || is_below(self.erasure(narrow), self.erasure(wide));
         if is_narrower { second } else { first }
     }
 

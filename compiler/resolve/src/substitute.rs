@@ -129,12 +129,22 @@ impl Program {
     }
 
     /// Follows upper bounds to a type that is no variable, capture or wildcard.
-    pub fn skip_variables(&self, mut ty: Type) -> Type {
+    pub fn skip_variables(&self, ty: Type) -> Type {
+        self.skip_while(ty, |kind| {
+            matches!(kind, TypeKind::Variable(_) | TypeKind::Capture { .. } | TypeKind::Wildcard(_))
+        })
+    }
+
+    pub(crate) fn skip_captures(&self, ty: Type) -> Type {
+        self.skip_while(ty, |kind| matches!(kind, TypeKind::Capture { .. }))
+    }
+
+    fn skip_while(&self, mut ty: Type, is_skipped: impl Fn(TypeKind<'_>) -> bool) -> Type {
         for _ in 0..MAX_BOUND_DEPTH {
-            match self.upper_bound(ty) {
-                bound if bound == ty => return ty,
-                bound => ty = bound,
+            if !is_skipped(self.kind(ty)) {
+                return ty;
             }
+            ty = self.upper_bound(ty);
         }
         self.known.object
     }

@@ -88,7 +88,9 @@ impl Scope<'_> {
     /// `outer.name<args>`
     pub(crate) fn member_type(&self, outer: Type, name: Name, args: &[Type]) -> Option<Type> {
         let program = self.program;
-        let class = program.member_holders(outer).iter().find_map(|&holder| program.find_member_class(holder, name))?;
+        // A type variable has no member classes; a look at its bound would not end for `T extends T.Inner`.
+        let mut holders = program.conjuncts(outer).into_iter().filter_map(|part| program.as_class(part));
+        let class = holders.find_map(|holder| program.find_member_class(holder.class, name))?;
         let declaring = program[class].enclosing.filter(|_| program[class].is_inner_member());
         let outer = declaring.filter(|&declaring| program[declaring].is_generic).and_then(|declaring| {
             // `Outer.Inner<T>` is read like `Inner<T>` where that would do.

@@ -54,7 +54,7 @@ impl Attributor<'_> {
             }
         };
         overloads.callee.type_args = self.type_arguments(call.type_args);
-        let args = self.operands(&self.ast[call.args]);
+        let args = self.arguments(call.args);
         let operand = self.resolve(&overloads, args, Slot::Call(expr, id), call.name, searched);
         operand.unwrap_or(Operand::Value(Type::ERROR, Some(expr)))
     }

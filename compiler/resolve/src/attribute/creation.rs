@@ -33,7 +33,7 @@ impl Attributor<'_> {
             overloads.receiver = Receiver::Explicit;
         }
         overloads.callee.type_args = self.type_arguments(new.type_args);
-        let args = self.operands(&self.ast[new.args]);
+        let args = self.arguments(new.args);
         let operand =
             self.resolve(&overloads, args, Slot::New(expr, id), constructor_at(self.ast[new.ty].span), Some(ty));
         operand.unwrap_or_else(|| {
@@ -119,7 +119,7 @@ impl Attributor<'_> {
             overloads.receiver = Receiver::Explicit;
         }
         overloads.callee.type_args = self.type_arguments(call.type_args);
-        let args = self.operands(&self.ast[call.args]);
+        let args = self.arguments(call.args);
         self.construct(&overloads, args, Slot::Call(expr, id), call.name.span);
         Operand::Value(Type::VOID, Some(expr))
     }
@@ -134,7 +134,7 @@ impl Attributor<'_> {
 
     pub(super) fn enum_constant(&mut self, var: VarId, args: List<ExprId>, body: Option<ast::ClassId>) {
         let (ty, mark) = (self.program[self.frame.class].erased, self.solver.mark());
-        let args = self.operands(&self.ast[args]);
+        let args = self.arguments(args);
         if !self.construct(&self.constructors(ty, false), args, Slot::EnumConstant(var, body), self.ast[var].name.span)
         {
             body.and_then(|body| self.anonymous_class(body, ty, &[]));

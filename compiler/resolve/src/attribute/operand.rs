@@ -1,6 +1,6 @@
 //! Expressions that wait for their target type (JLS 15.2), and whether one would fit a type (JLS 18.2.1).
 
-use prfjc_syntax::ast::ExprId;
+use prfjc_syntax::ast::{ExprId, List};
 
 use super::{Attributor, agenda::Agenda, lambda::Lambda, method_ref::MethodRef};
 use crate::Type;
@@ -50,8 +50,14 @@ impl Operand {
 }
 
 impl Attributor<'_> {
-    pub(super) fn operands(&mut self, exprs: &[ExprId]) -> Vec<Operand> {
-        exprs.iter().map(|&expr| self.operand(expr)).collect()
+    /// As in javac, an argument whose type is a capture counts as its bound, so that `List.of(it)` has a plain type.
+    pub(super) fn arguments(&mut self, args: List<ExprId>) -> Vec<Operand> {
+        let ast = self.ast;
+        let argument = |&arg: &ExprId| match self.operand(arg) {
+            Operand::Value(ty, expr) => Operand::Value(self.program.skip_captures(ty), expr),
+            poly => poly,
+        };
+        ast[args].iter().map(argument).collect()
     }
 
     /// Adds the bounds under which an operand fits `target`, as far as is known without the bodies of implicitly typed

@@ -112,7 +112,9 @@ impl Solver<'_> {
             }
             (TypeKind::Class(_), TypeKind::Class(wanted)) => {
                 let found = program.as_super(program.capture(sub), wanted.class);
-                found.and_then(|found| program.as_class(found)).is_some_and(|found| self.arguments_fit(found, wanted))
+                found
+                    .and_then(|found| program.as_class(found))
+                    .is_some_and(|found| self.arguments_fit(sub, found, wanted))
             }
             _ => self.bound_is_subtype(sub, sup),
         }
@@ -128,17 +130,20 @@ impl Solver<'_> {
         }
     }
 
-    fn arguments_fit(&mut self, found: ClassType<'_>, wanted: ClassType<'_>) -> bool {
+    /// `found` is the supertype of the capture of `sub` that has the class of `wanted`.
+    fn arguments_fit(&mut self, sub: Type, found: ClassType<'_>, wanted: ClassType<'_>) -> bool {
         found.args.len() == wanted.args.len()
-            && found.args.iter().zip(wanted.args).all(|(&arg, &wanted)| self.is_contained(arg, wanted))
+            && found.args.iter().zip(wanted.args).all(|(&arg, &wanted)| self.is_contained(sub, arg, wanted))
             && found.outer.zip(wanted.outer).is_none_or(|(outer, wanted)| self.subtype(outer, wanted))
     }
 
-    /// JLS 4.5.1. `arg` has been captured.
-    fn is_contained(&mut self, arg: Type, wanted: Type) -> bool {
+    /// JLS 4.5.1. Only the type of an expression is captured for good; further in, a wildcard of `sub` gives its bound.
+    fn is_contained(&mut self, sub: Type, arg: Type, wanted: Type) -> bool {
+        let is_wildcard = self.depth > 1 && matches!(self.program.kind(arg), TypeKind::Capture { of, .. } if of == sub);
         match self.program.as_wildcard(wanted) {
             None => self.same(arg, wanted),
             Some(Wildcard::Unbounded) => true,
+            Some(Wildcard::Extends(bound)) if is_wildcard => self.subtype(self.program.upper_bound(arg), bound),
             Some(Wildcard::Extends(bound)) => self.subtype(arg, bound),
             Some(Wildcard::Super(bound)) => self.subtype(bound, arg),
         }

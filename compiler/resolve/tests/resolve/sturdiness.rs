@@ -65,6 +65,11 @@ fn cyclic_inheritance_is_cut() {
 }
 
 #[test]
+fn a_bound_cannot_name_a_member_of_its_own_variable() {
+    check(FileKind::Java, &["class A<T extends T.Inner> { T t; int m() { return t.hashCode()/*> unknown */; } }"]);
+}
+
+#[test]
 fn expansive_inheritance_ends() {
     let text = "interface N<Z> {} class C<X> implements N<N<? super C<C<X>>>> {
         void take(N<? super C<Long>> n) {} void take(String s) {}
