@@ -117,6 +117,15 @@ impl Imports {
         self.static_sources(program, Some(name)).chain(self.static_sources(program, None)).flatten()
     }
 
+    /// The name of a missing class from which `name` is, or may be, imported.
+    pub(crate) fn missing_static_source(&self, program: &Program, name: Name) -> Option<String> {
+        let missing = |name| {
+            let mut imports = self.imports.iter().filter(|import| import.is_static && import.name == name);
+            imports.find(|import| import.holder(program).is_none())
+        };
+        missing(Some(name)).or_else(|| missing(None)).map(|import| program.dotted(import.path.iter().copied()))
+    }
+
     pub(crate) fn static_field(&self, program: &Program, name: Name) -> Option<FieldId> {
         let is_usable = |&field: &FieldId| program[field].is_static();
         let is_visible = |&field: &FieldId| self.can_see(program, program[field].flags, program[field].class);

@@ -9,8 +9,8 @@ use prfjc_syntax::{
 };
 
 use crate::{
-    Annotation, AnnotationString, ClassId, Field, FieldKind, Generic, Method, MethodKind, Nesting, Program, Type,
-    Types, Wildcard,
+    Annotation, AnnotationString, ClassId, Field, FieldKind, Generic, Member, Method, MethodKind, Nesting, Program,
+    Type, Types, Wildcard,
     declare::ClassHeader,
     symbol::{MemberClass, Members},
 };
@@ -179,6 +179,49 @@ impl Program {
         };
         let mut in_scope = own.iter().chain(self.enclosing_classes(class).flat_map(|class| &self[class].type_params));
         in_scope.find(|&&var| self.text(self[var].name) == name).map_or(self.known.object, |&var| self[var].ty)
+    }
+
+    /// The name of a class that is not on the class path, though a library class above `class` extends it.
+    pub(crate) fn missing_library_supertype(&self, class: ClassId) -> Option<String> {
+        let files = self.ancestors(class).iter().filter_map(|ancestor| self[ancestor.class].class_file.as_ref());
+        files
+            .flat_map(|file| file.superclass.iter().chain(&file.interfaces))
+            .find_map(|named| self.missing_class(named))
+    }
+
+    /// The name of a class that is not on the class path, though it occurs in the types of a library's member.
+    pub(crate) fn missing_library_type(&self, member: Member) -> Option<String> {
+        match member {
+            Member::Field(field) if self.has_error(self.field_type(field)) => {
+                self.missing_in(&self.class_file_field(field)?.ty)
+            }
+            Member::Method(method) => {
+                let known = self.signature(method);
+                known.params.iter().chain([&known.result]).find(|&&ty| self.has_error(ty))?;
+                let compiled = &self.class_file_method(method)?.signature;
+                compiled.result.iter().chain(&compiled.parameters).find_map(|ty| self.missing_in(ty))
+            }
+            Member::Field(_) => None,
+        }
+    }
+
+    fn missing_in(&self, signature: &TypeSignature) -> Option<String> {
+        match signature {
+            TypeSignature::Base(_) | TypeSignature::Variable(_) => None,
+            TypeSignature::Array(element) => self.missing_in(element),
+            TypeSignature::Class(class) => self.missing_class(class).or_else(|| {
+                class.arguments.iter().find_map(|argument| match argument {
+                    TypeArgument::Exact(ty) | TypeArgument::Extends(ty) | TypeArgument::Super(ty) => {
+                        self.missing_in(ty)
+                    }
+                    TypeArgument::Unbounded => None,
+                })
+            }),
+        }
+    }
+
+    fn missing_class(&self, named: &ClassTypeSignature) -> Option<String> {
+        self.class_by_binary_name(&named.name).is_none().then(|| named.name.replace('/', "."))
     }
 
     pub(crate) fn library_annotations(&self, annotations: &[classpath::Annotation]) -> Vec<Annotation> {

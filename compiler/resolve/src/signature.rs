@@ -12,11 +12,11 @@ use crate::{
 };
 
 impl Program {
-    fn class_file_field(&self, field: FieldId) -> Option<&classpath::Field> {
+    pub(crate) fn class_file_field(&self, field: FieldId) -> Option<&classpath::Field> {
         Some(&self[self[field].class].class_file.as_ref()?.fields[self[field].slot as usize])
     }
 
-    fn class_file_method(&self, method: MethodId) -> Option<&classpath::Method> {
+    pub(crate) fn class_file_method(&self, method: MethodId) -> Option<&classpath::Method> {
         Some(&self[self[method].class].class_file.as_ref()?.methods[self[method].slot as usize])
     }
 

@@ -12,7 +12,7 @@ use super::{
     operand::Operand,
     overload::{Choice, param_at},
 };
-use crate::{Invocation, Meaning, MethodId, Receiver, Type, UnresolvedKind, infer::Callee, members::Methods};
+use crate::{Invocation, Meaning, Member, MethodId, Receiver, Type, infer::Callee, members::Methods};
 
 /// Where an invocation is entered once its types are known.
 #[derive(Clone, Copy)]
@@ -81,50 +81,12 @@ impl Attributor<'_> {
         site: Option<Type>,
     ) -> Option<Operand> {
         if let Some(choice) = self.choose(&overloads.callee, &overloads.methods, &args) {
+            self.report_missing_in(Member::Method(choice.method), name.span);
             return Some(self.invoke(overloads, choice, args, slot));
         }
         self.report_no_choice(overloads, &args, name, site);
         args.into_iter().for_each(|arg| self.complete_with(arg, Type::ERROR));
         None
-    }
-
-    pub(super) fn report_no_choice(
-        &mut self,
-        overloads: &Overloads,
-        args: &[Operand],
-        name: Ident,
-        site: Option<Type>,
-    ) {
-        let program = self.program;
-        let is_known = |arg: &Operand| self.is_fully_known(arg);
-        let has_known_params =
-            |&method: &MethodId| !program.signature(method).params.iter().any(|&ty| program.has_error(ty));
-        let is_constructor = name.name == Name::INIT;
-        let kind = match overloads.methods[..] {
-            [] if is_constructor => UnresolvedKind::Constructor,
-            [] => UnresolvedKind::Method,
-            _ if args.iter().all(is_known) && overloads.methods.iter().all(has_known_params) => {
-                UnresolvedKind::Overload
-            }
-            _ => return,
-        };
-        let class = program.class_of(overloads.callee.site).filter(|_| is_constructor);
-        self.report(name.span, program.text(class.map_or(name.name, |class| program[class].name)), kind, site);
-    }
-
-    /// Whether nothing that did not resolve had a say in the operand's type.
-    fn is_fully_known(&self, operand: &Operand) -> bool {
-        let program = self.program;
-        operand.all(&mut |result| match result {
-            &(Operand::Value(ty, _) | Operand::Generic(ty, ..)) => {
-                !self.solver.involves_error(ty) && !program.is_incomplete(ty)
-            }
-            Operand::Lambda(lambda) => {
-                lambda.results().iter().all(|result| crate::deep(|| self.is_fully_known(result)))
-            }
-            Operand::MethodRef(method_ref) => !program.is_incomplete(method_ref.qualifier.ty()),
-            Operand::Choice(..) => true,
-        })
     }
 
     /// Gives the arguments their targets. Unless the result depends on a target of its own, that finishes the call.

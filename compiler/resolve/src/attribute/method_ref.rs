@@ -13,7 +13,7 @@ use super::{
     operand::{Context, Operand},
     overload::{Choice, Rigor, accepts_count},
 };
-use crate::{MethodId, Receiver, Type, infer::Callee, members::Methods};
+use crate::{Member, MethodId, Receiver, Type, infer::Callee, members::Methods};
 
 pub(super) struct MethodRef {
     pub expr: ExprId,
@@ -119,6 +119,7 @@ impl Attributor<'_> {
             self.report_no_choice(&method_ref.overloads, &values(params), name, Some(site));
             return Operand::Value(Type::ERROR, None);
         };
+        self.report_missing_in(Member::Method(choice.method), self.ast[method_ref.id].name.span);
         self.invoke(&reading.overloads, choice, values(reading.args), Slot::MethodRef(method_ref.id))
     }
 

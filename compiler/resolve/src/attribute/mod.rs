@@ -13,6 +13,7 @@ mod flow;
 mod ghost;
 mod lambda;
 mod method_ref;
+mod missing;
 mod name;
 mod operand;
 mod operator;
@@ -30,8 +31,7 @@ use rustc_hash::FxHashMap;
 
 use self::{operand::Operand, stmt::Enclosing};
 use crate::{
-    Bodies, ClassId, Implicit, MethodId, Nesting, Program, Scope, Signature, Type, Types, Unresolved, UnresolvedKind,
-    infer::Solver, locals::Locals,
+    Bodies, ClassId, Implicit, MethodId, Nesting, Program, Scope, Signature, Type, Types, infer::Solver, locals::Locals,
 };
 
 struct Attributor<'p> {
@@ -135,15 +135,5 @@ impl<'p> Attributor<'p> {
         let outer = std::mem::replace(&mut self.frame, Frame::new(class, scope));
         attribute(self);
         self.frame = outer;
-    }
-
-    /// Lists a name that was not found in `site`, or else in scope, unless it may be declared in what is missing.
-    fn report(&mut self, span: Span, name: &str, kind: UnresolvedKind, site: Option<Type>) {
-        let program = self.program;
-        let is_follow_on = site.map_or_else(|| self.frame.scope.is_incomplete(), |site| program.is_incomplete(site));
-        if self.mode == Mode::Java && !is_follow_on {
-            let (location, top_level) = (span.in_file(self.ast.file), program.top_level(self.frame.class));
-            self.bodies.unresolved.push(Unresolved { location, name: name.to_owned(), kind, site, top_level });
-        }
     }
 }

@@ -5,8 +5,8 @@ use prfjc_syntax::{
     ast::{ExprId, ExprKind, Ident, TypeId},
 };
 
-use super::Attributor;
-use crate::{Binding, ClassId, Meaning, Type, UnresolvedKind};
+use super::{Attributor, Mode};
+use crate::{Binding, ClassId, Meaning, Member, Program, Type, UnresolvedKind};
 
 /// What may stand before a dot.
 #[derive(Clone, Copy)]
@@ -63,6 +63,9 @@ impl Attributor<'_> {
             ExprKind::Type(ty) => (Meaning::Type, Qualifier::Type(self.written_type(ty))),
             _ => return Qualifier::Value(self.expr(expr)),
         };
+        if let Meaning::Field { field, .. } = meaning {
+            self.report_missing_in(Member::Field(field), self.ast[expr].span);
+        }
         self.bodies.meanings[expr] = meaning;
         self.bodies.expr_types[expr] = found.ty();
         found
@@ -83,7 +86,7 @@ impl Attributor<'_> {
                         (Meaning::Type, Qualifier::Type(scope.apply(class, &[], scope.implicit_outer(class))))
                     }
                     Some(Binding::TypeVar(var)) => (Meaning::Type, Qualifier::Type(program[var].ty)),
-                    Some(Binding::OwnerParameter) if self.mode != super::Mode::Java => {
+                    Some(Binding::OwnerParameter) if self.mode != Mode::Java => {
                         (Meaning::OwnerParameter, Qualifier::UNKNOWN)
                     }
                     _ => (Meaning::Package, Qualifier::Package(name.name)),
@@ -106,7 +109,7 @@ impl Attributor<'_> {
             return (Meaning::ArrayLength, Qualifier::Value(Type::INT));
         }
         let holders = program.member_holders(site);
-        let find = |lookup: fn(&crate::Program, ClassId, Name) -> _| {
+        let find = |lookup: fn(&Program, ClassId, Name) -> _| {
             holders.iter().find_map(|&class| lookup(program, class, name.name))
         };
         let value = |field| {
@@ -119,8 +122,8 @@ impl Attributor<'_> {
             _ => None,
         };
         // A field that is not inherited is an error of access, which is left to javac.
-        let found = find(crate::Program::find_field).map(value).or_else(member_class);
-        found.or_else(|| find(crate::Program::find_any_field).map(value)).unwrap_or_else(|| {
+        let found = find(Program::find_field).map(value).or_else(member_class);
+        found.or_else(|| find(Program::find_any_field).map(value)).unwrap_or_else(|| {
             self.report(name.span, program.text(name.name), UnresolvedKind::Field, Some(qualifier.ty()));
             (Meaning::None, Qualifier::UNKNOWN)
         })

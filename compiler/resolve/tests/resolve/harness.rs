@@ -20,6 +20,10 @@ use prfjc_syntax::{
 };
 
 pub fn program(kind: FileKind, texts: &[&str]) -> Program {
+    program_with(&Options::default(), kind, texts)
+}
+
+pub fn program_with(options: &Options, kind: FileKind, texts: &[&str]) -> Program {
     let interner = Interner::new();
     let parse = |(file, text): (u32, &&str)| {
         let parsed = prfjc_syntax::parse(Source { file: FileId(file), kind, stem: "Main", text }, &interner);
@@ -27,7 +31,7 @@ pub fn program(kind: FileKind, texts: &[&str]) -> Program {
         parsed.ast
     };
     let files = (0..).zip(texts).map(parse).collect();
-    Program::new(files, interner, ClassPath::open(&Options::default()).expect("a JDK is installed"))
+    Program::new(files, interner, ClassPath::open(options).expect("a JDK is installed"))
 }
 
 pub fn check(kind: FileKind, texts: &[&str]) {

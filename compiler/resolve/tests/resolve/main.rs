@@ -2,5 +2,6 @@
 
 mod fixtures;
 mod harness;
+mod libraries;
 mod queries;
 mod sturdiness;
