@@ -16,6 +16,9 @@ impl Traits {
     pub const NAMED: Self = Self(1 << 3);
     pub const UNMODIFIABLE: Self = Self(1 << 4);
 
+    /// They cannot all go to one thread.
+    pub const HANDED_TWICE: Self = Self(1 << 5);
+
     pub fn has(self, any: Self) -> bool {
         self.0 & any.0 != 0
     }

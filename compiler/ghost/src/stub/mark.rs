@@ -180,7 +180,7 @@ impl Marked<'_> {
 
 impl Ghosts<'_> {
     /// `Iterable` and `Closeable` have one abstract method too, so the interface has to say that it is a function.
-    fn is_function(&self, ty: Type) -> bool {
+    pub fn is_function(&self, ty: Type) -> bool {
         let program = self.program;
         let annotations = program.class_of(ty).map(|class| program.class_annotations(class)).unwrap_or_default();
         annotations.iter().any(|annotation| annotation.name == self.names.functional_interface)

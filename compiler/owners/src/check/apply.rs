@@ -220,6 +220,13 @@ impl Checker<'_> {
     pub(super) fn check_written_types(&mut self) {
         for (local, data) in &self.unit.locals {
             let is_moved = matches!(self.unit.definition(local), Some(Op::Move(_)));
+            let ty = &self.typed.types[local];
+            // The class that implements it is not known, and may write itself.
+            if is_moved && ty.first() == Owner::Readonly && ty.class().is_some_and(|it| self.declared.is_function(it)) {
+                let (site, deed) =
+                    (Site { function: data.function, span: data.span }, Deed::Instantiate { cause: None });
+                self.report(site, Kind::Written { deed, operand: self.operand(local), promise: None });
+            }
             if is_moved || data.variable().is_some_and(|variable| variable.written.is_some()) {
                 self.check_bounds_in(&self.typed.types[local], Site { function: data.function, span: data.span });
             }

@@ -3,7 +3,7 @@
 use prfjc_flow::{Callee, Slot};
 use prfjc_ghost::{Excluded, Root, Runs};
 use prfjc_ir::{Call, CallOrigin, Dispatch, InstId, Local, Op};
-use prfjc_resolve::{ClassId, MethodId};
+use prfjc_resolve::{ClassId, MethodId, Type};
 use prfjc_syntax::Name;
 
 use super::{At, Checker, apply::Binding};
@@ -88,12 +88,12 @@ impl Checker<'_> {
         if declared.program[call.method].name == Name::CLONE && call.dispatch == Dispatch::Exact {
             self.trust(here.site, Trust::Clone);
         }
-        let mut settled = Vec::new();
+        let (params, mut settled) = (&declared.program.signature(call.method).params, Vec::new());
         for (index, &arg) in args.iter().enumerate().filter(|&(_, &arg)| self.typed.types[arg] != Ty::Free) {
             if let Some(runs) = declared.runs_elsewhere(id, inst, Slot::Param(index)) {
                 self.hand_to_library(here, call.method, index, arg, runs != Runs::Concurrently);
                 settled.push(Subject::param(index));
-            } else if declared.is_described(call.method) && self.needs_no_lock_in_library(arg) {
+            } else if declared.is_described(call.method) && self.needs_no_lock_in_library(arg, params[index]) {
                 settled.push(Subject::param(index));
             }
         }
@@ -101,8 +101,8 @@ impl Checker<'_> {
             let keeper = self.roots.chain_of(keeper);
             for arg in declared.kept_arguments(self.unit, call) {
                 let chain = self.roots.chain_of(arg);
-                let is_safe =
-                    matches!(chain.end, Owner::Stateless | Owner::Readonly) || self.needs_no_lock_in_library(arg);
+                let is_safe = matches!(chain.end, Owner::Stateless | Owner::Readonly)
+                    || self.needs_no_lock_in_library(arg, self.unit.locals[arg].ty);
                 if !is_safe && !chain.has_root_of(&keeper) {
                     self.trust(here.site, Trust::Kept(call.method));
                 }
@@ -115,15 +115,13 @@ impl Checker<'_> {
     }
 
     /// A library uses an argument only through its methods.
-    fn needs_no_lock_in_library(&self, arg: Local) -> bool {
+    fn needs_no_lock_in_library(&self, arg: Local, param: Type) -> bool {
         if let Some(closure) = self.closure_in(arg) {
             return !self.uses_own_root(closure);
         }
         let class = self.roots.class_at_run_time(arg).or(self.declared.skip_variables(&self.typed.types[arg]).class());
-        class.is_some_and(|class| {
-            let spec = self.declared.ghosts.class(class);
-            spec.has_stub && spec.thread_safe
-        })
+        let wanted = self.declared.program.class_of(param);
+        class.zip(wanted).is_some_and(|(class, wanted)| self.declared.is_thread_safe_as(class, wanted))
     }
 
     pub(super) fn uses_own_root(&self, closure: prfjc_ir::FunctionId) -> bool {

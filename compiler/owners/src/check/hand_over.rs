@@ -2,13 +2,13 @@
 
 use prfjc_flow::{Slot, Use, Virtual, dataflow::Point};
 use prfjc_ghost::{Root, Runs};
-use prfjc_ir::{BlockId, FunctionId, FunctionKind, FunctionRef, InstId, Local, Op};
+use prfjc_ir::{CallOrigin, FunctionId, FunctionKind, FunctionRef, InstId, Local, Op};
 use prfjc_locks::Schedule;
 use prfjc_resolve::{Generic, MethodId};
-use rustc_hash::FxHashSet;
 
 use super::{At, Checker, unique::Source};
 use crate::{
+    declared::{HandedPart, can_repeat},
     effect::{Effect, Effects, Subject},
     problem::{Deed, Kind, Operand},
     roots::{Chain, at},
@@ -17,29 +17,25 @@ use crate::{
 
 impl Checker<'_> {
     pub(super) fn hand_to_library(&mut self, here: At, callee: MethodId, index: usize, arg: Local, is_once: bool) {
-        let (declared, mut operand) = (self.declared, self.operand(arg));
-        let mut param = declared.program.signature(callee).params[index];
-        let deed = Deed::HandOver { method: callee, cause: None };
-        let is_task = |ty| declared.program.class_of(ty).and_then(|class| declared.task_method(class));
-        // A collection of tasks is read here, and its elements are what runs.
-        if let Some(class) =
-            declared.program.as_class(param).filter(|it| is_task(param).is_none() && it.args.len() == 1)
-        {
-            self.need_root(
-                here,
-                operand.clone(),
-                Deed::Call { method: callee, origin: prfjc_ir::CallOrigin::Written, cause: None },
-                false,
-            );
-            let collection = declared.as_super(&operand.ty, class.class, None);
-            let ty = collection.and_then(|it| it.as_object()?.args.first().cloned()).unwrap_or_default();
-            operand = Operand { local: None, chain: self.roots.chain_above(declared.first_owner(&ty)), ty };
-            param = class.args[0];
-        }
-        let reported = self.verdict.problems.len();
-        self.require_shared(here, &operand.ty, None, None);
-        if self.verdict.problems.len() == reported {
-            self.hand_over(here, &operand, is_task(declared.program.upper_bound(param)), is_once, deed);
+        let (whole, deed) = (self.operand(arg), Deed::HandOver { method: callee, cause: None });
+        let (part, reported) =
+            (self.declared.handed_part(self.unit, callee, index, arg, &whole.ty), self.verdict.problems.len());
+        part.types().iter().for_each(|ty| self.require_shared(here, ty, None, None));
+        match part {
+            _ if self.verdict.problems.len() > reported => {}
+            HandedPart::Task(_, method) => self.hand_over(here, &whole, method, is_once, deed),
+            HandedPart::Recipe([Ty::Free, _]) => {}
+            HandedPart::Recipe(_) => self.hand_over(here, &whole, None, true, deed),
+            HandedPart::Elements(ty, method) => {
+                self.need_root(
+                    here,
+                    whole,
+                    Deed::Call { method: callee, origin: CallOrigin::Written, cause: None },
+                    false,
+                );
+                let task = Operand { local: None, chain: self.roots.chain_above(self.declared.first_owner(&ty)), ty };
+                self.hand_over(here, &task, method, is_once, deed);
+            }
         }
     }
 
@@ -188,20 +184,7 @@ impl Checker<'_> {
             }
             point => inside.is_some_and(|inside| unit.enclosing_functions(point.function(unit)).any(|it| it == inside)),
         };
-        let born = unit.locals[local].definition.map(|it| unit.block_of(it));
-        unit.function_of(inst) == unit.locals[local].function
-            && self.roots.paths.users(local).iter().all(is_harmless)
-            && !self.can_repeat(unit.block_of(inst), born)
-    }
-
-    /// Whether `block` can be reached from itself without passing `barrier`.
-    fn can_repeat(&self, block: BlockId, barrier: Option<BlockId>) -> bool {
-        let next = |it: BlockId| self.unit.blocks[it].terminator.successors().chain(self.unit.blocks[it].handler);
-        let (mut seen, mut pending) = (FxHashSet::default(), vec![block]);
-        while let Some(from) = pending.pop() {
-            pending.extend(next(from).filter(|&it| Some(it) != barrier && seen.insert(it)));
-        }
-        seen.contains(&block)
+        self.roots.paths.users(local).iter().all(is_harmless) && !can_repeat(unit, inst, local)
     }
 
     /// A thread's state is not protected by its monitor, which a more general type would hide.

@@ -142,12 +142,18 @@ impl Checker<'_> {
         if declared.calls().is_overridden(base) {
             apply(self, base, self.known.virtual_call(Virtual { method: base, site: class }));
         }
-        // Libraries have more classes than can be asked, and those read the object's state at least.
+        // Libraries have more classes than can be asked, and those read the object's state and its contents.
         let is_open = program[class].erased == program.known.object
             || program[class].is_interface() && program[class].declaration.is_none();
         if is_open && own.is_none_or(|own| own == base) && !declared.is_thread_safe_as(class, class) {
             self.need_root(here, receiver.clone(), Deed::Call { method: base, origin, cause: None }, false);
-            if receiver.chain.end != Owner::Stateless {
+            let contents = receiver.ty.as_object().map_or(&[][..], |ty| &ty.args);
+            for ty in contents {
+                let content =
+                    Operand { local: None, ty: ty.clone(), chain: self.roots.chain_above(declared.first_owner(ty)) };
+                self.call_open(here, &content, Some(&content), base, origin, depth + 1);
+            }
+            if receiver.chain.end != Owner::Stateless && contents.is_empty() {
                 self.note_opaque(here, base);
             }
         }

@@ -1,7 +1,7 @@
 //! Writes: none to what is read-only or promised to stay unwritten, and callers learn of the rest.
 
 use prfjc_flow::Slot;
-use prfjc_ghost::{Root, Step};
+use prfjc_ghost::{Excluded, Root, Step};
 use prfjc_ir::FunctionId;
 use prfjc_resolve::Generic;
 
@@ -20,6 +20,11 @@ impl Checker<'_> {
         if matches!(chain.end, Owner::Stateless | Owner::Unknown) || !self.is_on(Rule::ReadonlyIsNotWritten) {
             return;
         }
+        // No class that writes itself when it runs as a function can be read-only.
+        let class = self.declared.skip_variables(&operand.ty).class();
+        if operand.ty.first() == Owner::Readonly && class.is_some_and(|class| self.declared.is_function(class)) {
+            return;
+        }
         if chain.end == Owner::Readonly && !self.is_being_filled(here, &chain) {
             return self.report(here.site, Kind::Written { deed, operand: operand.clone(), promise: None });
         }
@@ -35,6 +40,10 @@ impl Checker<'_> {
         let mut is_told = false;
         for function in self.unit.enclosing_functions(here.site.function) {
             is_told |= self.tell_callers_of_write(function, &chain, here, operand, deed);
+            // The method of a local class is called on an object that shows what it writes.
+            if is_told && self.unit.functions[function].this.is_some() {
+                break;
+            }
         }
         if let (Owner::Param(atom), false) = (chain.end, is_told) {
             self.record(Effect::Writes(Subject::Owned(atom)), here);
@@ -80,6 +89,11 @@ impl Checker<'_> {
             }
             is_told |= !is_closure || slot != Slot::Receiver;
             self.record_in(function, Effect::Writes(Subject::Object(candidate.path)), here);
+            if let (Slot::Receiver, false, Owner::Param(atom)) = (slot, is_closure, chain.end)
+                && self.hides_write(function, is_part)
+            {
+                self.record(Effect::Excludes(atom, Excluded::Readonly), At { is_class_wide: true, ..here });
+            }
             let promise = self.frame(function).contract.unwritten.iter().find(|&&(it, _)| it == slot);
             let can_be_readonly =
                 chain.end != Owner::Itself || promise.is_some_and(|&(_, by)| self.declared.is_summarized(by));
@@ -90,6 +104,16 @@ impl Checker<'_> {
             }
         }
         is_told
+    }
+
+    /// Whether the callers of a library's base method take it to write nothing: a function, or a cursor that only moves.
+    fn hides_write(&self, function: FunctionId, is_own_state: bool) -> bool {
+        let (declared, base) = (self.declared, self.frame(function).contract.called_blindly_as);
+        let is_function = |it: &prfjc_resolve::Ancestor| declared.is_function(it.class);
+        base.is_some_and(|base| {
+            declared.program.ancestors(declared.program[base].class).iter().any(is_function)
+                || declared.ghosts.method(base).advances && !is_own_state
+        })
     }
 
     /// A field that is read-only by default gets its contents while its class or holder is made.

@@ -38,10 +38,11 @@ impl Declared<'_> {
         effects
     }
 
-    /// With no clause, an abstract method needs what its base does, or else its receiver's root unless that is itself.
+    /// With no clause, an abstract method needs what its base does. With no base, its known overrides tell, and if there
+    /// are none it needs its receiver's root, unless that is itself.
     pub fn abstract_effects(&self, method: MethodId) -> Effects {
         let (mut effects, class) = (self.declared_effects(method), self.program[method].class);
-        let is_free = self.fixed(class).is_some() || self.is_stateless(class);
+        let is_free = self.fixed(class).is_some() || self.is_stateless(class) || self.calls().is_overridden(method);
         let this = (!is_free).then(|| Path::new(Root::This(class)));
         let locks = self.contract(method).limit.clone().unwrap_or_else(|| this.into_iter().collect());
         let at = self.program.method_location(method);
@@ -55,7 +56,12 @@ impl Declared<'_> {
             let mut contract = Contract::default();
             // An overlay's word on a method is the whole of it.
             let bases = if self.ghosts.method(method).in_stub { &[] } else { bases };
-            bases.iter().for_each(|&base| self.inherit(&mut contract, data.class, base));
+            // What a nearer stub says of the method stands for all that are further up.
+            let is_below = |near: MethodId, far: MethodId| {
+                near != far && self.ghosts.method(near).in_stub && self.program.overrides(near, far)
+            };
+            let nearest = bases.iter().filter(|&&far| !bases.iter().any(|&near| is_below(near, far)));
+            nearest.for_each(|&base| self.inherit(&mut contract, data.class, base));
             if self.is_described(method) {
                 contract = Contract::default();
                 self.inherit(&mut contract, data.class, method);

@@ -3,8 +3,8 @@
 use prfjc_flow::{Flow, InstRef, Paths};
 use prfjc_ghost::{Path, Root, Step};
 use prfjc_ir::{InstId, Local, Op, Place};
-use prfjc_resolve::{ClassId, FieldId, Generic, TypeKind, TypeVarId};
-use prfjc_syntax::Name;
+use prfjc_resolve::{ClassId, FieldId, Generic, Type, TypeKind, TypeVarId};
+use prfjc_syntax::{Name, ast::Flags};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -16,7 +16,7 @@ pub struct FieldFacts {
     pub is_from_constructor_parameter: bool,
     /// An `Object` in it is put there as, or cast to, this type variable.
     pub holds: Option<TypeVarId>,
-    /// For a final field, the calls and creations that give its values. `None` stands for any other value.
+    /// For a final or private field, the calls and creations that give its values. `None` stands for any other value.
     pub initializers: SmallVec<[Option<InstRef>; 1]>,
 }
 
@@ -117,9 +117,15 @@ impl Scan<'_> {
         if self.flow.constructs(function) && function.params.contains(&source) {
             self.found.push(Fact::FromConstructorParameter(field));
         }
-        if self.flow.program[field].is_final() && unit.locals[value].ty.is_reference() {
-            let is_made =
-                |&inst: &InstId| matches!(unit.insts[inst].op, Op::New { .. } | Op::NewArray { .. } | Op::Call(_));
+        let data = &self.flow.program[field];
+        let is_object = unit.locals[value].ty.is_reference() && unit.locals[value].ty != Type::NULL;
+        if is_object && (data.is_final() || data.flags.contains(Flags::PRIVATE)) {
+            let is_made = |&inst: &InstId| {
+                matches!(
+                    unit.insts[inst].op,
+                    Op::New { .. } | Op::NewArray { .. } | Op::CloneArray(_) | Op::Closure { .. } | Op::Call(_)
+                )
+            };
             let made = unit.locals[source].definition.filter(is_made);
             self.found.push(Fact::Initializer(field, made.map(|inst| InstRef { unit: self.paths.id, inst })));
         }

@@ -3,7 +3,7 @@
 use prfjc_flow::{InstRef, dataflow::Point};
 use prfjc_ghost::{Root, Step, WrittenOwner};
 use prfjc_ir::{Op, Path};
-use prfjc_resolve::{ClassId, FieldId, FieldKind};
+use prfjc_resolve::{ClassId, FieldId, FieldKind, Generic};
 use prfjc_syntax::ast::Flags;
 
 use super::{Declared, Hole, facts::FieldFacts};
@@ -37,7 +37,7 @@ impl Declared<'_> {
         }
     }
 
-    /// The class of every value that a final field is given, whose locks its methods then need.
+    /// The class of every value that a final or private field is given, whose locks its methods then need.
     pub fn exact_class_of_field(&self, field: FieldId) -> Option<ClassId> {
         self.agreed(field, |at| self.class_made_by(&self.code[at].op))
     }
@@ -45,7 +45,10 @@ impl Declared<'_> {
     pub fn class_made_by(&self, op: &Op) -> Option<ClassId> {
         match op {
             Op::New { call, .. } => Some(self.program[call.method].class),
-            Op::Call(call) => self.ghosts.method(call.method).result_like,
+            Op::Call(call) => self.ghosts.method(call.method).result_like.or_else(|| {
+                let class = self.program.class_of(self.program.signature(call.method).result);
+                class.filter(|&class| self.ghosts.class(class).thread_safe && !self.program[class].is_interface())
+            }),
             _ => None,
         }
     }
@@ -66,7 +69,8 @@ impl Declared<'_> {
         match hole.holder {
             Some(_) if facts.parts_are_locked => return Owner::Itself,
             // Any other default could be thread-local, which nothing in a shared object may be.
-            Some(holder @ (Owner::Itself | Owner::Readonly)) => return holder,
+            Some(Owner::Itself) => return self.shared_owner(hole.class),
+            Some(Owner::Readonly) => return Owner::Readonly,
             Some(_) => {}
             None => {
                 if let Some(owner) = self.agreed(field, |at| self.owner_fixed_by(at)) {
@@ -80,7 +84,7 @@ impl Declared<'_> {
             guard
         } else if facts.is_locked {
             Owner::Itself
-        } else if hole.holder.is_none() && self.is_never_written(field) {
+        } else if hole.holder.is_none() && (self.is_never_written(field) || self.is_constant_function(field, hole)) {
             Owner::Readonly
         } else if data.is_static() {
             Owner::Within(Path::new(Root::Class(data.class)))
@@ -88,10 +92,21 @@ impl Declared<'_> {
             || facts.is_from_constructor_parameter
             || data.kind == FieldKind::RecordComponent
         {
-            self.fixed(data.class).map_or(Owner::Param(Atom::this_owner(data.class)), |fixed| fixed.owner)
+            match self.fixed(data.class).map(|fixed| fixed.owner) {
+                Some(Owner::Itself) => self.shared_owner(hole.class),
+                fixed => fixed.unwrap_or(Owner::Param(Atom::this_owner(data.class))),
+            }
         } else {
             Owner::Within(Path::new(Root::This(data.class)))
         }
+    }
+
+    /// A static lambda captures nothing.
+    fn is_constant_function(&self, field: FieldId, hole: Hole) -> bool {
+        let is_lambda = |at: InstRef| matches!(self.code[at].op, Op::Closure { .. } | Op::Call(_)).then_some(());
+        self.program[field].is_static()
+            && self.shared_owner(hole.class) == Owner::Readonly
+            && self.agreed(field, is_lambda).is_some()
     }
 
     /// The array or list that holds a tree's children is the node's own, while the children are its peers.
@@ -142,11 +157,20 @@ impl Declared<'_> {
             });
             match &inst.op {
                 Op::New { call, .. } => is_nameless && self.keeps_itself(call.method),
-                op => is_nameless && matches!(op, Op::NewArray { .. }),
+                Op::Call(call) if self.is_described(call.method) => {
+                    let signature = self.default_signature(call.method);
+                    let is_new = matches!(signature.result.first(), Owner::Param(atom @ Atom::Owner(it))
+                        if it.declarer == Generic::Method(call.method) && signature.is_result_only(atom));
+                    is_nameless
+                        && is_new
+                        && !self.ghosts.method(call.method).unmodifiable
+                        && !self.returns_this(call.method)
+                }
+                op => is_nameless && matches!(op, Op::NewArray { .. } | Op::CloneArray(_)),
             }
             .then_some(())
         };
-        self.agreed(field, is_fresh).is_some()
+        self.program[field].is_final() && self.agreed(field, is_fresh).is_some()
     }
 
     /// Whether it is private and final, and its fresh object neither changes nor gets out after construction.

@@ -25,6 +25,7 @@ pub use contract::Contract;
 pub use declare::{Hole, Scope};
 use facts::Facts;
 pub use signature::{Origin, Signature};
+pub use usage::{HandedPart, can_repeat};
 
 use crate::ty::Ty;
 

@@ -142,9 +142,14 @@ impl Declared<'_> {
         let (data, spec) = (&self.program[method], self.ghosts.method(method));
         let this_owner = self.class_type(data.class).first();
         let is_described = self.is_described(method);
+        let throwable = self.program.class_of(self.program.known.throwable);
         let has_state = !data.is_static() && !self.is_stateless(data.class);
         match hole.holder {
-            Some(Owner::Itself) if !is_described => return Owner::Itself,
+            Some(Owner::Itself) if !is_described => return self.shared_owner(hole.class),
+            // An exception that a library passes to a callback may come from another thread, and go to several.
+            Some(_) if is_described && !is_result && !hole.is_in_wildcard && hole.class == throwable => {
+                return Owner::Readonly;
+            }
             // A view's entries are views too.
             Some(holder @ Owner::Within(_)) if is_result && is_described => return holder,
             _ => {}

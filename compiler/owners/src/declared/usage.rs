@@ -2,12 +2,31 @@
 
 use prfjc_flow::{InstRef, Slot, Use};
 use prfjc_ghost::{Root, Runs, WrittenOwner};
-use prfjc_ir::{Call, FunctionKind, FunctionRef, InstId, Local, LocalKind, Op, Unit, UnitId};
+use prfjc_ir::{BlockId, Call, FunctionKind, FunctionRef, InstId, Local, LocalKind, Op, Unit, UnitId};
 use prfjc_locks::Schedule;
 use prfjc_resolve::{ClassId, FieldId, Generic, MethodId, TypeKind};
+use rustc_hash::FxHashSet;
 
 use super::Declared;
 use crate::ty::{Head, Owner, Ty};
+
+pub enum HandedPart {
+    /// The argument, with the method that runs.
+    Task(Ty, Option<MethodId>),
+    /// The tasks in a collection.
+    Elements(Ty, Option<MethodId>),
+    /// A bundle of functions such as a collector, and what they are applied to. What they make comes back.
+    Recipe([Ty; 2]),
+}
+
+impl HandedPart {
+    pub fn types(&self) -> &[Ty] {
+        match self {
+            Self::Task(ty, _) | Self::Elements(ty, _) => std::slice::from_ref(ty),
+            Self::Recipe(types) => types,
+        }
+    }
+}
 
 impl Declared<'_> {
     /// The call during which a lambda runs, if it runs at no other time.
@@ -53,8 +72,12 @@ impl Declared<'_> {
             _ => return false,
         };
         // What is inside would have to be read-only or shared too.
+        let parts_are_locked = self.facts.fields.get(&field).is_some_and(|facts| facts.parts_are_locked);
         let is_plain_data = |ty| match program.kind(ty) {
-            TypeKind::Class(it) => it.args.is_empty() && self.is_stateless(it.class),
+            TypeKind::Class(it) => {
+                it.args.is_empty()
+                    && (parts_are_locked || self.is_stateless(it.class) || self.is_fixed_to(it.class, Owner::Itself))
+            }
             kind => matches!(kind, TypeKind::Primitive(_)),
         };
         let gets_out = Use::OUT | Use::THREAD | Use::PARTS_LEAK | Use::LOCKED;
@@ -87,9 +110,12 @@ impl Declared<'_> {
         let is_passing = |it: &prfjc_ghost::ParamSpec| {
             it.no_escape || it.untouched || it.wrapped || it.runs.is_some() || !it.calls.is_empty()
         };
+        // An array is only filled, and an exception's cause is only handed back.
+        let throwable = self.program.class_of(self.program.known.throwable);
+        let is_used_later = |ty: &Ty| ty.class().is_some() && ty.class() != throwable;
         let is_kept = |&(index, _): &(usize, &Local)| {
             let is_any = |owner| matches!(owner, Owner::Param(crate::ty::Atom::Owner(it)) if it.declarer == Generic::Method(call.method));
-            signature.params.get(index).is_some_and(|ty| is_any(ty.first()))
+            signature.params.get(index).is_some_and(|ty| is_any(ty.first()) && is_used_later(ty))
                 && !spec.param(index).is_some_and(is_passing)
         };
         unit.list(&call.args).iter().enumerate().filter(is_kept).map(|(_, &arg)| arg).collect()
@@ -125,4 +151,52 @@ impl Declared<'_> {
     pub fn is_member_of(&self, class: ClassId, declarer: Generic) -> bool {
         std::iter::successors(Some(class), |&it| self.outer_slot(it)).any(|it| declarer == Generic::Class(it))
     }
+
+    /// Whether it is one of a library's interfaces for functions, whose instances are mostly lambdas.
+    pub fn is_function(&self, class: ClassId) -> bool {
+        self.ghosts.class(class).has_stub && self.ghosts.is_function(self.program[class].erased)
+    }
+
+    /// The owner for what a shared object holds. A lambda has no lock to take, so a function is read-only instead.
+    pub(super) fn shared_owner(&self, class: Option<ClassId>) -> Owner {
+        if class.is_some_and(|class| self.is_function(class)) { Owner::Readonly } else { Owner::Itself }
+    }
+
+    /// What another thread gets of an argument that a library runs, and whether that is the argument itself.
+    pub fn handed_part(&self, unit: &Unit, callee: MethodId, index: usize, value: Local, arg: &Ty) -> HandedPart {
+        let program = self.program;
+        let param = program.as_class(program.signature(callee).params[index]);
+        let alone = || program.class_of(program.known.object).map_or(Ty::Unknown, |it| Ty::simple(it, arg.first()));
+        let Some(param) = param else { return HandedPart::Task(arg.clone(), None) };
+        match self.task_method(param.class) {
+            // Each thread keeps what the function gives it.
+            Some(method) if self.ghosts.class(program[callee].class).per_thread => {
+                HandedPart::Task(alone(), Some(method))
+            }
+            Some(method) => HandedPart::Task(arg.clone(), Some(method)),
+            None => {
+                let first = self.as_super(arg, param.class, None).and_then(|it| it.as_object()?.args.first().cloned());
+                let task = param.args.first().and_then(|&it| program.class_of(program.upper_bound(it)));
+                match task.filter(|&class| self.is_function(class)) {
+                    Some(class) => HandedPart::Elements(first.unwrap_or_default(), self.task_method(class)),
+                    None => {
+                        // One that a library makes has no state but its functions, which are handed over by themselves.
+                        let is_stateless = matches!(unit.definition(value), Some(Op::Call(call)) if self.is_described(call.method) && call.receiver.is_none());
+                        HandedPart::Recipe([if is_stateless { Ty::Free } else { alone() }, first.unwrap_or_default()])
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Whether `inst` can run again while `local` keeps its value.
+pub fn can_repeat(unit: &Unit, inst: InstId, local: Local) -> bool {
+    let (block, born) = (unit.block_of(inst), unit.locals[local].definition.map(|it| unit.block_of(it)));
+    let next = |it: BlockId| unit.blocks[it].terminator.successors().chain(unit.blocks[it].handler);
+    let (mut seen, mut pending) = (FxHashSet::default(), vec![block]);
+    while let Some(from) = pending.pop() {
+        pending.extend(next(from).filter(|&it| Some(it) != born && seen.insert(it)));
+    }
+    unit.function_of(inst) != unit.locals[local].function || seen.contains(&block)
 }

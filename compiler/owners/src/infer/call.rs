@@ -8,7 +8,7 @@ use prfjc_resolve::{ClassId, Generic, Type, TypeVarId};
 use super::{Destination, Inference, Site, unify::Flow};
 use crate::{
     bindings::{Bindings, Referent},
-    declared::Signature,
+    declared::{HandedPart, Signature},
     roots::{Use, at},
     traits::Traits,
     ty::{Atom, Owner, Ty},
@@ -238,15 +238,21 @@ impl Inference<'_> {
             if !ty.mentions(|owner| matches!(owner, Owner::Var(_)) || owner.object().is_some()) {
                 continue;
             }
-            let runs = declared.runs_elsewhere(self.paths.id, id, slot);
-            if runs.is_some() || declared.reaches_a_thread(self.paths.id, id, slot) {
-                self.known_holdings.push((Owner::Itself, ty.clone()));
-                let is_whole = runs != Some(Runs::Concurrently) && slot != Slot::Receiver;
-                self.table
-                    .open(ty.first())
-                    .filter(|_| is_whole)
-                    .into_iter()
-                    .for_each(|var| self.table.mark_handed(var, id));
+            let is_whole = match (declared.runs_elsewhere(self.paths.id, id, slot), slot) {
+                (Some(runs), Slot::Param(index)) => {
+                    let part = declared.handed_part(unit, call.method, index, arg, &ty);
+                    self.known_holdings.extend(part.types().iter().map(|ty| (Owner::Itself, ty.clone())));
+                    matches!(part, HandedPart::Recipe(_))
+                        || matches!(part, HandedPart::Task(..)) && runs != Runs::Concurrently
+                }
+                _ if declared.reaches_a_thread(self.paths.id, id, slot) => {
+                    self.known_holdings.push((Owner::Itself, ty.clone()));
+                    slot != Slot::Receiver
+                }
+                _ => false,
+            };
+            if let Some(var) = self.table.open(ty.first()).filter(|_| is_whole) {
+                self.table.mark_handed(var, id);
             }
         }
     }

@@ -1,13 +1,13 @@
 //! The owners that no flow has decided.
 
 use prfjc_ghost::Root;
-use prfjc_ir::{FunctionId, FunctionRef};
+use prfjc_ir::{FunctionId, FunctionKind, FunctionRef, InstId, Local};
 use prfjc_resolve::MethodId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Crossing, Fault, Inference, unify::SameRoot};
+use super::{Crossing, Fault, Holding, Inference, unify::SameRoot};
 use crate::{
-    declared::Signature,
+    declared::{Signature, can_repeat},
     roots::{Chain, at},
     traits::Traits,
     ty::{Owner, Ty, Var},
@@ -122,11 +122,26 @@ impl Inference<'_> {
                 _ if is_constant && (has(Traits::SHARED) || !holders.contains(&var)) => Owner::Readonly,
                 _ if !has(Traits::SHARED) => Owner::ThisThread,
                 _ if !has(Traits::ALLOCATED) => Owner::Stateless,
-                Some(at) if !has(Traits::NAMED) => Owner::Handed(at),
+                Some(at) if !has(Traits::HANDED_TWICE) && self.ends_with(var, at) => Owner::Handed(at),
                 _ => Owner::Itself,
             };
             self.table.bind(var, owner);
         }
+    }
+
+    /// Whether `inst` runs once for all the objects that this owner has, and no other function can get at them.
+    fn ends_with(&self, var: Var, inst: InstId) -> bool {
+        let is_it = |owner| self.roots().chain_above(owner).end == Owner::Var(var);
+        let is_of_class = |local: Local| {
+            self.unit.functions[self.unit.locals[local].function].kind != FunctionKind::Closure
+                && self.unit.locals[local].function > self.unit.function_of(inst)
+                && self.unit.functions[self.unit.locals[local].function].kind != FunctionKind::Fork
+        };
+        let is_captured = |it: &Holding| it.captured.is_some() && it.part.mentions(is_it) && !is_it(it.holder);
+        let mut holders = self.unit.locals.keys().filter(|&local| self.out.types[local].mentions(is_it));
+        !self.table.has(var, Traits::NAMED)
+            || !self.out.holdings.iter().any(is_captured)
+                && holders.all(|local| is_of_class(local) || !can_repeat(self.unit, inst, local))
     }
 
     fn verify(&mut self, same: SameRoot) {

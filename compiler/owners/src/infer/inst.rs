@@ -40,11 +40,12 @@ impl Inference<'_> {
             }
             Terminator::Throw(value) => {
                 let found = self.ty(value);
-                if self
-                    .declared
-                    .skip_variables(&found)
-                    .class()
-                    .is_some_and(|class| self.declared.fixed(class).is_none())
+                if self.table.resolve(found.first()) != Owner::Readonly
+                    && self
+                        .declared
+                        .skip_variables(&found)
+                        .class()
+                        .is_some_and(|class| self.declared.fixed(class).is_none())
                 {
                     let thrown = self.declared.skip_variables(&found).with_first(Owner::ThisThread);
                     self.assign(site, value, &thrown, Destination::Thrown);

@@ -41,7 +41,9 @@ impl UnifyValue for Class {
 
     fn unify_values(left: &Self, right: &Self) -> Result<Self, NoError> {
         let handed_at = left.handed_at.into_iter().chain(right.handed_at).min();
-        Ok(Self { owner: left.owner.or(right.owner), traits: left.traits | right.traits, handed_at })
+        let is_twice = left.handed_at.zip(right.handed_at).is_some_and(|(left, right)| left != right);
+        let traits = left.traits | right.traits | if is_twice { Traits::HANDED_TWICE } else { Traits::NONE };
+        Ok(Self { owner: left.owner.or(right.owner), traits, handed_at })
     }
 }
 
