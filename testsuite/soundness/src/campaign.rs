@@ -7,8 +7,7 @@ use std::thread;
 
 use prfjc_driver::Options;
 
-use crate::checker::Checker;
-use crate::{Dialect, Error, Oracle, Program, Report, Trial, generate};
+use crate::{Dialect, Error, Oracle, Program, Report, Trial, check, generate};
 
 /// Programs that are checked and compiled together, which spreads the cost of reading the JDK.
 const BATCH: usize = 100;
@@ -41,7 +40,7 @@ pub fn campaign(seeds: Range<u64>, options: &Options, jobs: NonZeroUsize) -> Res
 
 /// Rejected programs run too, to show whether there was a race to reject.
 pub fn try_programs(programs: Vec<Program>, options: &Options, oracle: &mut Oracle) -> Result<Vec<Trial>, Error> {
-    let (verdicts, batch) = Checker::new(options)?.check(&programs)?;
+    let (verdicts, batch) = check(&programs, options)?;
     let observations = oracle.observe(&batch, RUNS)?;
     let trials = programs.into_iter().zip(verdicts).zip(observations);
     Ok(trials.map(|((program, verdict), observation)| Trial { program, verdict, observation }).collect())

@@ -19,51 +19,41 @@ pub enum Verdict {
     Fault(String),
 }
 
-pub(crate) struct Checker {
-    compiler: Compiler,
-    options: Options,
-}
+/// Checks the programs together, on one thread. Rejected ones are erased too.
+pub fn check(programs: &[Program], options: &Options) -> Result<(Vec<Verdict>, Batch), Error> {
+    let source = |program: &Program| Source {
+        path: program.path.clone(),
+        path_below_root: program.path.clone(),
+        text: program.text.clone(),
+        role: Role::Input,
+        is_too_large: false,
+    };
+    let sources: Vec<Source> = programs.iter().map(source).collect();
+    let class_path = ClassPath::open(&ClassPathOptions::default()).map_err(prfjc_driver::Error::from)?;
+    let options = Options { erase: true, ..options.clone() };
+    let outcome = Compiler::new(Some(NonZeroUsize::MIN))?.compile(&sources, class_path, &options, &())?;
 
-impl Checker {
-    pub fn new(options: &Options) -> Result<Self, Error> {
-        let compiler = Compiler::new(Some(NonZeroUsize::MIN))?;
-        Ok(Self { compiler, options: Options { erase: true, ..options.clone() } })
+    let mut verdicts = vec![Verdict::Accepted; programs.len()];
+    for assumption in outcome.assumptions.iter().rev() {
+        if let Some(verdict) = verdicts.get_mut(assumption.location.file.0 as usize) {
+            *verdict = Verdict::Assumed(assumption.message.clone());
+        }
+    }
+    for error in outcome.diagnostics.iter().rev().filter(|diagnostic| diagnostic.severity == Severity::Error) {
+        let index = error.location.file.0 as usize;
+        let verdict = verdicts.get_mut(index).ok_or_else(|| Error::Library(error.message.clone()))?;
+        if !matches!(verdict, Verdict::Fault(_)) {
+            *verdict = verdict_of(error, &programs[index]);
+        }
     }
 
-    pub fn check(&self, programs: &[Program]) -> Result<(Vec<Verdict>, Batch), Error> {
-        let source = |program: &Program| Source {
-            path: program.path.clone(),
-            path_below_root: program.path.clone(),
-            text: program.text.clone(),
-            role: Role::Input,
-            is_too_large: false,
-        };
-        let sources: Vec<Source> = programs.iter().map(source).collect();
-        let class_path = ClassPath::open(&ClassPathOptions::default()).map_err(prfjc_driver::Error::from)?;
-        let outcome = self.compiler.compile(&sources, class_path, &self.options, &())?;
-
-        let mut verdicts = vec![Verdict::Accepted; programs.len()];
-        for assumption in outcome.assumptions.iter().rev() {
-            if let Some(verdict) = verdicts.get_mut(assumption.location.file.0 as usize) {
-                *verdict = Verdict::Assumed(assumption.message.clone());
-            }
-        }
-        for error in outcome.diagnostics.iter().rev().filter(|diagnostic| diagnostic.severity == Severity::Error) {
-            let index = error.location.file.0 as usize;
-            let verdict = verdicts.get_mut(index).ok_or_else(|| Error::Library(error.message.clone()))?;
-            if !matches!(verdict, Verdict::Fault(_)) {
-                *verdict = verdict_of(error, &programs[index]);
-            }
-        }
-
-        let main_classes = programs.iter().map(|program| program.main_class.clone()).collect();
-        let files = outcome.outputs.into_iter().map(|file| match file.contents {
-            Contents::Copy(source) => (file.path, sources[source.0 as usize].text.clone()),
-            Contents::Erased(_, text) => (file.path, text),
-            Contents::Runtime(text) => (file.path, text.into()),
-        });
-        Ok((verdicts, Batch { main_classes, files: files.collect(), ..Batch::default() }))
-    }
+    let main_classes = programs.iter().map(|program| program.main_class.clone()).collect();
+    let files = outcome.outputs.into_iter().map(|file| match file.contents {
+        Contents::Copy(source) => (file.path, sources[source.0 as usize].text.clone()),
+        Contents::Erased(_, text) => (file.path, text),
+        Contents::Runtime(text) => (file.path, text.into()),
+    });
+    Ok((verdicts, Batch { main_classes, files: files.collect(), ..Batch::default() }))
 }
 
 fn verdict_of(error: &Diagnostic, program: &Program) -> Verdict {

@@ -10,7 +10,7 @@ mod oracle;
 mod report;
 
 pub use crate::campaign::{campaign, try_programs};
-pub use crate::checker::Verdict;
+pub use crate::checker::{Verdict, check};
 pub use crate::generate::{Dialect, Mutation, Program, generate};
 pub use crate::oracle::{Batch, Observation, Oracle, Race, java_with_agent, jdk_tool};
 pub use crate::report::{Report, Trial};
