@@ -5,6 +5,7 @@
 
 use std::fmt::Write;
 
+use prfjc_atomicity::Atomicities;
 use prfjc_diagnostics::{Diagnostic, FileId, LineIndex, Span};
 use prfjc_flow::{Context, Flow};
 use prfjc_ghost::{Ghosts, Level};
@@ -64,6 +65,8 @@ impl Pipeline<'_> {
         let findings = prfjc_owners::check(&flow, &locksets, &self.options.disabled);
         outcome.diagnostics.extend(findings.diagnostics);
         outcome.assumptions.extend(findings.assumptions);
+        let atomicities = Atomicities::new(&locksets);
+        outcome.diagnostics.extend(atomicities.check());
         outcome.diagnostics.extend(flow.faults());
     }
 

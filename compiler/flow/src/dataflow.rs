@@ -142,7 +142,7 @@ impl<A: Analysis> Solution<'_, A> {
 }
 
 /// Whether the terminator may raise an exception, as testing a box that is `null` does.
-fn ends_abruptly(unit: &Unit, terminator: &Terminator) -> bool {
+pub fn ends_abruptly(unit: &Unit, terminator: &Terminator) -> bool {
     match *terminator {
         Terminator::Throw(_) | Terminator::Rethrow(_) | Terminator::Fail => true,
         Terminator::Branch { condition: value, .. } | Terminator::Switch { value, .. } => {

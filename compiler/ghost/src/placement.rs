@@ -17,7 +17,6 @@ enum Target {
     Other,
 }
 
-const ATOMICITY: &str = "atomicity and purity are not checked by this version";
 const VERIFICATION: &str = "contracts and invariants are not verified by this version";
 const LOCK_ORDER: &str = "lock order is not checked by this version";
 
@@ -93,16 +92,10 @@ impl Placement<'_> {
                 | GhostKind::GuardedBy(_)
                 | GhostKind::WriteGuardedBy(_)
                 | GhostKind::ElemsGuardedBy(_) => (&[Target::Field], "a field"),
-                GhostKind::Word(GhostWord::Atomicity(_)) | GhostKind::ConditionalAtomicity(_)
-                    if crate::stub::visible(ghost.span.in_file(self.ast.file)).is_none()
-                        || self.ast.kind == prfjc_syntax::FileKind::Stub =>
-                {
+                GhostKind::Word(GhostWord::Atomicity(_)) | GhostKind::ConditionalAtomicity(_) => {
                     (&[Target::Class, Target::Method], "a class or a method")
                 }
-                GhostKind::Word(GhostWord::Atomicity(_) | GhostWord::Pure) | GhostKind::ConditionalAtomicity(_) => {
-                    self.unchecked(ghost.span, "this modifier", ATOMICITY);
-                    continue;
-                }
+                GhostKind::Word(GhostWord::Pure) => (&[Target::Method], "a method, a block or a loop"),
                 GhostKind::Ensures(_) => {
                     self.unchecked(ghost.span, "`ensures`", VERIFICATION);
                     continue;
@@ -131,7 +124,6 @@ impl Placement<'_> {
                 StmtKind::Region { region: Region::Read(_), keyword, .. } => {
                     self.unchecked(keyword, "`read`", VERIFICATION)
                 }
-                StmtKind::Region { keyword, .. } => self.unchecked(keyword, "this block", ATOMICITY),
                 StmtKind::Ghost(GhostStmt::Holds(_)) => {}
                 StmtKind::Ghost(_) => self.unchecked(stmt.span, "this statement", VERIFICATION),
                 _ => {}
