@@ -25,8 +25,9 @@ pub enum Role {
     Context,
 }
 
+/// Case does not count, so that `Bank.PRFJ` is not passed over in silence.
 pub fn file_kind(path: &str) -> Option<FileKind> {
-    match path.rsplit_once('.')?.1 {
+    match path.rsplit_once('.')?.1.to_ascii_lowercase().as_str() {
         "java" => Some(FileKind::Java),
         "prfj" => Some(FileKind::Prfj),
         "prfji" => Some(FileKind::Stub),

@@ -61,6 +61,13 @@ fn a_file_that_is_named_twice_counts_once() {
 }
 
 #[test]
+fn an_extension_in_capitals_counts() {
+    let sandbox = Sandbox::with(&[("src/Safe.PRFJ", SAFE)]);
+    sandbox.prfjc("src -o out").accepted().says("proved 1 of 1 class");
+    assert_eq!(sandbox.java_files("out"), ["p/Safe.java"]);
+}
+
+#[test]
 fn references_name_files_from_the_folder_that_was_given() {
     let sandbox = Sandbox::with(&[("src/p/Safe.prfj", SAFE)]);
     assert_eq!(sandbox.prfjc("check src --emit refs").accepted().stdout, "p/Safe.prfj\t4\tp.Safe#n\n");
