@@ -111,6 +111,10 @@ pub enum Kind {
         param: Local,
         promise: MethodId,
     },
+    /// A unique function of unknown class is moved to `readonly`.
+    FrozenFunction {
+        value: Local,
+    },
     /// The state of a thread is seen as that of another kind of object, whose monitor would seem to protect it.
     ThreadAsTask {
         value: Local,

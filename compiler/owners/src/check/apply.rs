@@ -223,9 +223,7 @@ impl Checker<'_> {
             let ty = &self.typed.types[local];
             // The class that implements it is not known, and may write itself.
             if is_moved && ty.first() == Owner::Readonly && ty.class().is_some_and(|it| self.declared.is_function(it)) {
-                let (site, deed) =
-                    (Site { function: data.function, span: data.span }, Deed::Instantiate { cause: None });
-                self.report(site, Kind::Written { deed, operand: self.operand(local), promise: None });
+                self.report(Site { function: data.function, span: data.span }, Kind::FrozenFunction { value: local });
             }
             if is_moved || data.variable().is_some_and(|variable| variable.written.is_some()) {
                 self.check_bounds_in(&self.typed.types[local], Site { function: data.function, span: data.span });

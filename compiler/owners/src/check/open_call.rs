@@ -71,7 +71,7 @@ impl Checker<'_> {
                 return true;
             }
             (Some(index), None) if data.kind != FunctionKind::Closure => Subject::param(index),
-            _ if is_variable && (blind.is_none() || !self.is_of_method(atom)) => Subject::Owned(atom),
+            _ if matches!(atom, Atom::Type(_)) && (blind.is_none() || !self.is_of_method(atom)) => Subject::Owned(atom),
             _ => return false,
         };
         self.record_in(function, Effect::Calls { subject, method, is_detached }, here);

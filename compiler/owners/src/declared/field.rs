@@ -13,9 +13,20 @@ impl Declared<'_> {
     pub fn field_type(&self, field: FieldId) -> &Ty {
         self.fields.get(field.index(), || {
             let (data, ty) = (&self.program[field], self.program.field_type(field));
+            if data.is_final() && self.agreed(field, |at| self.makes_empty_array(at).then_some(())).is_some() {
+                return Ty::Free;
+            }
             let scope = self.scope_in(data.class, data.is_static());
             self.declare(ty, &self.ghosts.field(field).ty, scope, &mut |hole| self.default_in_field(field, hole))
         })
+    }
+
+    /// An array with no elements has no state.
+    fn makes_empty_array(&self, at: InstRef) -> bool {
+        let unit = &self.code[at.unit];
+        let is_zero =
+            |&length: &_| matches!(unit.definition(length), Some(Op::Constant(it)) if it.as_integer() == Some(0));
+        matches!(&self.code[at].op, Op::NewArray { lengths, elements, .. } if elements.is_empty() && unit.list(lengths).iter().all(is_zero))
     }
 
     /// Whether the root owner's lock is what an access needs. Guards are checked with the locks.
@@ -53,7 +64,8 @@ impl Declared<'_> {
         }
     }
 
-    fn agreed<T: PartialEq>(&self, field: FieldId, of: impl Fn(InstRef) -> Option<T>) -> Option<T> {
+    /// What `of` says of the field's values, if it says the same of all.
+    pub(super) fn agreed<T: PartialEq>(&self, field: FieldId, of: impl Fn(InstRef) -> Option<T>) -> Option<T> {
         let mut answers = self.facts.fields.get(&field)?.initializers.iter().map(|&at| of(at?));
         let first = answers.next()?;
         answers.all(|other| other == first).then_some(first)?

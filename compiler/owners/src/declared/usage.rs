@@ -78,6 +78,12 @@ impl Declared<'_> {
                 it.args.is_empty()
                     && (parts_are_locked || self.is_stateless(it.class) || self.is_fixed_to(it.class, Owner::Itself))
             }
+            TypeKind::Array(element) => {
+                let is_table = program.element_type(program.field_type(field)).is_some() && element.is_primitive();
+                is_table
+                    && !uses.field(field).intersects(Use::CONTENTS_WRITTEN | Use::CONTENTS_LEAK)
+                    && self.has_only_new_rows(field)
+            }
             kind => matches!(kind, TypeKind::Primitive(_)),
         };
         let gets_out = Use::OUT | Use::THREAD | Use::PARTS_LEAK | Use::LOCKED;
@@ -85,6 +91,18 @@ impl Declared<'_> {
             && !uses.field_after_construction(field).contains(Use::WRITTEN)
             && !uses.field(field).intersects(gets_out)
             && (data.is_static() || program.constructors(data.class).iter().all(|&it| self.keeps_itself(it)))
+    }
+
+    /// Whether the rows of a table are all made by its initializer.
+    fn has_only_new_rows(&self, field: FieldId) -> bool {
+        let is_literal = |at: InstRef| {
+            let (unit, Op::NewArray { elements, .. }) = (&self.code[at.unit], &self.code[at].op) else { return None };
+            unit.list(elements)
+                .iter()
+                .all(|&row| matches!(unit.definition(row), Some(Op::NewArray { .. })))
+                .then_some(())
+        };
+        !self.uses().field(field).contains(Use::WRITTEN) && self.agreed(field, is_literal).is_some()
     }
 
     /// The arrays that are made for a library which only looks at their elements, one by one, as `printf` does.

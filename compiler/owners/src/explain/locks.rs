@@ -30,6 +30,7 @@ impl Wording<'_> {
                 format!("the write lock of `{name}`")
             }
             Some(name) => format!("`{name}`"),
+            None if chain.links.is_empty() => "their locks".to_owned(),
             None => "its lock".to_owned(),
         };
         let mut diagnostic = match deed {
@@ -46,7 +47,9 @@ impl Wording<'_> {
                 error(format!("this class uses {object} at times when nobody need hold {lock}"))
             }
         };
-        if let Some(inst) = inst {
+        if matches!(deed, Deed::HandOver { .. }) {
+            diagnostic = diagnostic.with_label("the other thread starts with no lock");
+        } else if let Some(inst) = inst {
             diagnostic = diagnostic
                 .with_label(self.roots.declared.locks.describe_held_at(InstRef { unit: self.roots.paths.id, inst }));
         }
@@ -112,15 +115,18 @@ impl Wording<'_> {
                     "{owned} is a thread: its state is its own from `start` until `join` returns, and its monitor protects nothing"
                 )
             }
-            (Owner::Itself, _) if class.is_some_and(|class| declared.fixed(class).is_some()) && first == last => {
+            (Owner::Itself, _) if first != last => {
+                format!("{object} belongs to {root}, so the lock of {root} protects it")
+            }
+            (Owner::Itself, _) if class.is_some_and(|class| declared.fixed(class).is_some()) => {
                 format!(
                     "{}, and each is protected by its own lock",
                     class.map(|it| self.names.why_fixed(it)).unwrap_or_default()
                 )
             }
-            (Owner::Itself, _) => format!(
-                "{owned} can be shared between threads (its owner is `self`), so the lock of {root} protects it"
-            ),
+            (Owner::Itself, _) => {
+                format!("{owned} can be shared between threads (its owner is `self`), so its own lock protects it")
+            }
             (Owner::Param(atom), _)
                 if !declared.is_implicit(atom) || matches!(atom.declarer(declared.program), Generic::Class(_)) =>
             {
@@ -187,8 +193,15 @@ impl Wording<'_> {
             .and_then(|it| self.roots.type_of(it).class())
             .is_some_and(|it| declared.is_lent_to_its_thread(it));
         match (deed, chain.end, root) {
-            (Deed::HandOver { .. }, ..) => "hand it over whole, as a `new` right in the call or as a unique object moved with `--`, or let its method take the lock itself".to_owned(),
-            (_, Owner::Itself, _) if is_thread => "use it through the final variable that it was made for, before `start()` or after `join()`".to_owned(),
+            (Deed::HandOver { .. }, _, Some(root)) if chain.links.len() > 1 => {
+                format!("let the task take the lock itself, with `synchronized ({}) {{ … }}`", self.names.path(root))
+            }
+            (Deed::HandOver { .. }, ..) => {
+                "give each thread a new object of its own, or let its method take the lock itself".to_owned()
+            }
+            (_, Owner::Itself, _) if is_thread => {
+                "use it through the final variable that it was made for, before `start()` or after `join()`".to_owned()
+            }
             (_, Owner::Itself, Some(root)) => {
                 let name = self.names.path(root);
                 let take = match self.lock_kind(root) {
@@ -197,9 +210,15 @@ impl Wording<'_> {
                 };
                 clause.map_or(take.clone(), |clause| format!("{take}, or leave that to the callers with {clause}"))
             }
-            (_, Owner::Itself, None) if chain.links.is_empty() => "lock each object where it is used, or let their holder own them".to_owned(),
-            (_, Owner::Itself, None) => "keep the object in a final variable, and put this in a `synchronized` block on that".to_owned(),
-            (_, Owner::Param(atom), _) => clause.map_or_else(|| self.owner_help(atom), |clause| format!("let the callers hold it, with {clause}")),
+            (_, Owner::Itself, None) if chain.links.is_empty() => {
+                "lock each object where it is used, or let their holder own them".to_owned()
+            }
+            (_, Owner::Itself, None) => {
+                "keep the object in a final variable, and put this in a `synchronized` block on that".to_owned()
+            }
+            (_, Owner::Param(atom), _) => {
+                clause.map_or_else(|| self.owner_help(atom), |clause| format!("let the callers hold it, with {clause}"))
+            }
             _ => "write the owners on its type".to_owned(),
         }
     }

@@ -80,7 +80,7 @@ impl Problem {
             | Kind::Bound { .. }
             | Kind::LeakyConstructor { .. } => Code::OwnerBound,
             Kind::Unprotected { .. } => Code::MissingLock,
-            Kind::Written { .. } => Code::ReadonlyWrite,
+            Kind::Written { .. } | Kind::FrozenFunction { .. } => Code::ReadonlyWrite,
             Kind::Shared { is_part_of_unique: true, .. }
             | Kind::MovedWhileLent { .. }
             | Kind::PartsLeak { .. }

@@ -1,9 +1,9 @@
 //! Owners, types and members as the user would write them.
 
 use prfjc_diagnostics::{Code, Diagnostic, Location};
-use prfjc_ghost::{Excluded, Root};
-use prfjc_ir::{FunctionId, Local, Path};
-use prfjc_resolve::{ClassId, FieldId, Generic, MethodId, Nesting};
+use prfjc_ghost::{Excluded, Root, parts_of};
+use prfjc_ir::{FunctionId, Local, MoveSource, Op, Path};
+use prfjc_resolve::{ClassId, FieldId, Generic, MethodId, Nesting, Type};
 
 use crate::{
     declared::Declared,
@@ -47,7 +47,10 @@ impl<'a> Names<'a> {
 
     /// "`account`", or "this object" for one that has no spelling.
     pub fn value(&self, local: Local) -> String {
-        let name = self.body.map(|(roots, function)| roots.paths.display(function, &roots.paths.spelling(local)));
+        let name = self.body.map(|(roots, function)| match roots.paths.unit.definition(local) {
+            Some(&Op::Move(MoveSource::Variable(moved))) => roots.paths.display(function, &roots.paths.spelling(moved)),
+            _ => roots.paths.display(function, &roots.paths.spelling(local)),
+        });
         name.filter(|name| name != "…").map_or_else(|| "this object".to_owned(), |name| format!("`{name}`"))
     }
 
@@ -79,7 +82,7 @@ impl<'a> Names<'a> {
             Owner::ThisThread => "thisThread".to_owned(),
             Owner::Unique | Owner::Handed(_) => "unique".to_owned(),
             Owner::Readonly => "readonly".to_owned(),
-            Owner::Param(atom @ Atom::Type(_)) => format!("owner of {}", self.atom(atom)),
+
             Owner::Param(atom) => self.atom(atom),
             Owner::Object(path) => self.path(path),
             Owner::Within(path) => match self.body.map(|(roots, _)| roots.chain_above(owner)) {
@@ -91,23 +94,36 @@ impl<'a> Names<'a> {
     }
 
     pub fn ty(&self, ty: &Ty) -> String {
+        self.ty_as(ty, None)
+    }
+
+    /// With the Java type of the same object, which names the parts that need no owner.
+    pub fn ty_as(&self, ty: &Ty, java: Option<Type>) -> String {
         let program = self.declared.program;
         let object = match ty {
-            Ty::Free | Ty::Unknown => return "…".to_owned(),
+            Ty::Free | Ty::Unknown => return java.map_or_else(|| "…".to_owned(), |java| program.type_name(java)),
             Ty::Variable(variable) => return self.atom(Atom::Type(*variable)),
             Ty::Object(object) => object,
         };
+        let java = ty.class().map_or(java, |class| program.as_super(java?, class));
+        let parts = java.map(|java| parts_of(program, java)).unwrap_or_default();
+        let mut args = object.args.iter().enumerate().map(|(index, arg)| self.ty_as(arg, parts.get(index).copied()));
         let owners = object.owners.iter().filter(|&&owner| owner != Owner::Stateless).map(|&owner| self.owner(owner));
         match object.head {
-            Head::Array => format!("{}[]<{}>", self.ty(&object.args[0]), self.owner(object.owners[0])),
+            Head::Array => format!("{}[]<{}>", args.next().unwrap_or_default(), self.owner(object.owners[0])),
             Head::Class(class) if program[class].nesting == Nesting::Anonymous && !object.args.is_empty() => {
                 self.ty(&object.args[0])
             }
             Head::Class(class) => {
-                let args = object.args.iter().take(program[class].type_params.len()).map(|arg| self.ty(arg));
-                format!("{}<{}>", program.short_class_name(class), owners.chain(args).collect::<Vec<_>>().join(", "))
+                let all: Vec<_> = owners.chain(args.take(program[class].type_params.len())).collect();
+                format!("{}<{}>", program.short_class_name(class), all.join(", "))
             }
         }
+    }
+
+    /// A type that the value of `local` has or should have.
+    pub fn ty_of(&self, ty: &Ty, local: Option<Local>) -> String {
+        self.ty_as(ty, self.body.zip(local).map(|((roots, _), local)| roots.paths.unit.locals[local].ty))
     }
 
     pub fn method(&self, method: MethodId) -> String {
@@ -167,13 +183,10 @@ impl<'a> Names<'a> {
         };
         let slot = match atom {
             Atom::Type(_) => format!("a `{word}` type for `{}`", self.atom(atom)),
-            Atom::Owner(param)
-                if declared.is_implicit(atom)
-                    && param.declarer != Generic::Class(self.class)
-                    && matches!(param.declarer, Generic::Method(_)) =>
-            {
+            Atom::Owner(param) if declared.is_implicit(atom) && matches!(param.declarer, Generic::Method(_)) => {
                 format!("a `{word}` object here")
             }
+            Atom::Owner(_) if declared.is_implicit(atom) => format!("the owner `{word}`"),
             Atom::Owner(_) => format!("`{word}` for `{}`", self.atom(atom)),
         };
         let error = Diagnostic::error(Code::OwnerBound, at, format!("`{declarer}` cannot take {slot}"));
@@ -192,7 +205,11 @@ impl<'a> Names<'a> {
                     .with_label(format!("`{own}` may stand for `{word}`"))
                     .with_help(format!("add `where ({own} != {word})` to its declaration"))
             }
-            _ => error.with_help(help),
+            Owner::Itself => {
+                error.with_label("this owns itself, as an object does that is locked or shared").with_help(help)
+            }
+            Owner::Readonly => error.with_label("this has to be read-only").with_help(help),
+            _ => error.with_label(format!("this is `{word}`")).with_help(help),
         }
     }
 }

@@ -10,7 +10,8 @@ impl Wording<'_> {
         let (names, unit) = (&self.names, self.roots.paths.unit);
         match *kind {
             Kind::Shared { ref ty, captured, cause, is_part_of_unique } => {
-                let object = captured.map_or_else(|| format!("a `{}`", names.ty(ty)), |local| names.value(local));
+                let object = captured
+                    .map_or_else(|| format!("an object of the type `{}`", names.ty(ty)), |local| names.value(local));
                 let diagnostic = match is_part_of_unique {
                     true => error(format!("{object} is part of a unique object, and cannot be kept apart from it"))
                         .with_help("move the whole object with `--`, and take the part out afterwards"),
@@ -23,7 +24,7 @@ impl Wording<'_> {
                     ),
                 };
                 let diagnostic = if captured.is_some() {
-                    diagnostic.with_label(format!("its type is `{}`", names.ty(ty)))
+                    diagnostic.with_label(format!("its type is `{}`", names.ty_of(ty, captured)))
                 } else {
                     diagnostic
                 };
@@ -86,6 +87,11 @@ impl Wording<'_> {
                         "`!e` promises that neither it nor what it owns gets into a field, a result or another thread",
                     )
                     .with_help("keep a copy in its place, or drop the `!e`")
+            }
+            Kind::FrozenFunction { value } => {
+                error(format!("{} cannot become read-only as a function", names.value(value)))
+                    .with_note("its class is not known here, and may write itself when it runs")
+                    .with_help("keep it under its own class until it is moved, or leave it `unique`")
             }
             Kind::ThreadAsTask { value } => error(format!(
                 "{} is a thread with state of its own, and cannot be used through this interface",

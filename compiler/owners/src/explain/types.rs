@@ -2,6 +2,7 @@
 
 use prfjc_diagnostics::{Code, Diagnostic};
 use prfjc_ir::{FunctionKind, FunctionRef};
+use prfjc_resolve::Generic;
 
 use super::Wording;
 use crate::{
@@ -15,14 +16,12 @@ impl Wording<'_> {
         let names = &self.names;
         match *fault {
             Fault::Mismatch { value, ref found, ref expected, place, .. } => {
+                let (found_name, expected_name) = (names.ty_of(found, value), names.ty_of(expected, value));
                 let value = value.map_or_else(|| "this object".to_owned(), |value| names.value(value));
-                let message = format!(
-                    "{value} is a `{}`, but {} `{}`",
-                    names.ty(found),
-                    self.destination(place),
-                    names.ty(expected)
-                );
-                let error = Diagnostic::error(Code::OwnerMismatch, self.at, message);
+                let message =
+                    format!("{value} has the type `{found_name}`, but {} `{expected_name}`", self.destination(place));
+                let error = Diagnostic::error(Code::OwnerMismatch, self.at, message)
+                    .with_label(self.difference(found, expected));
                 self.with_source(
                     error.with_note("an object keeps its owner for life, since the owner says which lock protects it"),
                     found,
@@ -53,23 +52,53 @@ impl Wording<'_> {
         }
     }
 
+    /// The first owners that differ, in plain words.
+    fn difference(&self, found: &Ty, expected: &Ty) -> String {
+        let (mut first, mut is_outermost) = (None, true);
+        self.roots.declared.zip(found, expected, &mut |found, expected| {
+            let [one, other] = [found, expected].map(|owner| self.protection(owner));
+            let subject = if std::mem::take(&mut is_outermost) { "it" } else { "what it holds" };
+            if one != other && found != Owner::Stateless && expected != Owner::Stateless {
+                first.get_or_insert(format!("{subject} is {one}, not {other}"));
+            }
+        });
+        first.unwrap_or_else(|| "its owner is another".to_owned())
+    }
+
+    fn protection(&self, owner: Owner) -> String {
+        match owner {
+            Owner::Itself => "protected by its own lock".to_owned(),
+            Owner::ThisThread => "thread-local".to_owned(),
+            Owner::Unique | Owner::Handed(_) => "unique".to_owned(),
+            Owner::Readonly => "read-only".to_owned(),
+            Owner::Within(_) if self.roots.chain_above(owner).end == Owner::ThisThread => "thread-local".to_owned(),
+            Owner::Param(atom)
+                if self.roots.declared.is_implicit(atom)
+                    && matches!(atom.declarer(self.roots.declared.program), Generic::Method(_)) =>
+            {
+                format!("owned as the caller chooses (`{}`)", self.names.owner(owner))
+            }
+            _ => format!("owned by `{}`", self.names.owner(owner)),
+        }
+    }
+
     fn destination(&self, place: Destination) -> String {
         let (names, program) = (&self.names, self.roots.declared.program);
         match place {
             Destination::Variable(local) if self.roots.paths.unit.locals[local].variable().is_some() => {
-                format!("{} holds a", names.value(local))
+                format!("{} holds", names.value(local))
             }
-            Destination::Variable(_) => "the other branch gives a".to_owned(),
-            Destination::Field(field) => format!("`{}` holds a", names.field(field)),
-            Destination::Element => "the array holds a".to_owned(),
+            Destination::Variable(_) => "the other branch gives".to_owned(),
+            Destination::Field(field) => format!("`{}` holds", names.field(field)),
+            Destination::Element => "the array holds".to_owned(),
             Destination::Param(method, _) | Destination::Receiver(method) => {
-                format!("`{}` takes a", names.method(method))
+                format!("`{}` takes", names.method(method))
             }
-            Destination::Result => "the result is a".to_owned(),
-            Destination::Thrown => "what is thrown is a".to_owned(),
+            Destination::Result => "the result is".to_owned(),
+            Destination::Thrown => "what is thrown is".to_owned(),
             Destination::Cast => "the cast names".to_owned(),
             Destination::Bound(variable) => format!("`{}` is bounded by", program.text(program[variable].name)),
-            Destination::Creation => "what it is made from asks for a".to_owned(),
+            Destination::Creation => "what it is made from asks for".to_owned(),
         }
     }
 
@@ -97,11 +126,8 @@ impl Wording<'_> {
             ),
             _ => (None, false),
         };
-        let remark = if is_default {
-            "no owner is written here, so that one is the default"
-        } else {
-            "that owner is written here"
-        };
+        let remark =
+            if is_default { "no owner is written here, so it is inferred" } else { "that owner is written here" };
         let error = at.into_iter().fold(error, |error, at| error.with_related(at, remark));
         error.with_help(match inherited {
             Some(base) => format!(

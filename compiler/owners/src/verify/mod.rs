@@ -116,7 +116,11 @@ impl Verifier<'_> {
                 at,
                 format!("`{name}` is {what}, so it cannot hold a thread-local object"),
             );
-            Some(error.with_label(format!("its type is `{}`", self.names.ty(ty))).with_help(help))
+            Some(
+                error
+                    .with_label(format!("its type is `{}`", self.names.ty_as(ty, Some(program.field_type(field)))))
+                    .with_help(help),
+            )
         } else if data.is_volatile() && ty.first() == Owner::Unique {
             let error =
                 Diagnostic::error(Code::InvalidOwner, at, format!("the unique field `{name}` cannot be volatile"));

@@ -80,9 +80,9 @@ impl Verifier<'_> {
         let mut pairs = own.params.iter().zip(&given.params).chain([(&own.result, &given.result)]).enumerate();
         let (index, (own_ty, given_ty)) = pairs.find(|(_, (own, given))| !agrees(own, given))?;
         let what = if index < own.params.len() {
-            format!("takes a `{}`", self.names.ty(own_ty))
+            format!("takes `{}`", self.names.ty(own_ty))
         } else {
-            format!("returns a `{}`", self.names.ty(own_ty))
+            format!("returns `{}`", self.names.ty(own_ty))
         };
         let message = format!(
             "`{}` {what}, where `{}` has `{}`",
