@@ -1,7 +1,7 @@
 package depot.orders;
 
 /** Where an order goes. */
-public enum Region {
+public /*# multithreaded */ enum Region {
     NORTH,
     EAST,
     SOUTH,
