@@ -1,8 +1,9 @@
 # The front end on real code, with javac as the oracle.
 
 GUAVA := com.google.guava:guava:31.1-jre
-AGREEMENT_LIBRARIES ?= $(GUAVA)
-AGREEMENT_MINIMUM ?= 99.5
+AGREEMENT_LIBRARIES ?= $(GUAVA) one.util:streamex:0.8.3 io.vavr:vavr:0.10.6 io.reactivex.rxjava3:rxjava:3.1.9 \
+  com.google.protobuf:protobuf-java:3.25.5 org.apache.lucene:lucene-core:10.1.0
+AGREEMENT_MINIMUM ?= 99.95
 
 .PHONY: parse-jdk agreement
 

@@ -9,7 +9,7 @@ use prfjc_syntax::{
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::{ClassId, FieldId, MethodId, Program, symbol::memoize};
+use crate::{ClassId, FieldId, Program, members::Methods, symbol::memoize};
 
 /// The outermost scope of one file, which need not be a source of the program.
 #[derive(Debug)]
@@ -133,10 +133,15 @@ impl Imports {
         named(Some(name)).find(is_usable).or_else(|| named(None).filter(is_usable).find(is_visible))
     }
 
-    /// Those imported singly shadow only those with the same signature, so both kinds take part in overloading.
-    pub(crate) fn static_methods(&self, program: &Program, name: Name) -> SmallVec<[MethodId; 8]> {
-        let mut methods = SmallVec::new();
-        for class in self.static_classes(program, name) {
+    /// As in javac, one that is imported singly shadows all that are imported on demand, whatever their parameters.
+    pub(crate) fn static_methods(&self, program: &Program, name: Name) -> Methods {
+        let single = self.static_methods_from(program, Some(name), name);
+        if single.is_empty() { self.static_methods_from(program, None, name) } else { single }
+    }
+
+    fn static_methods_from(&self, program: &Program, imported: Option<Name>, name: Name) -> Methods {
+        let mut methods = Methods::new();
+        for class in self.static_sources(program, imported).flatten() {
             for &method in program.member_methods(class, name) {
                 let is_visible = self.can_see(program, program[method].flags, program[method].class);
                 if program[method].is_static() && is_visible && !methods.contains(&method) {

@@ -1,47 +1,36 @@
 //! The names that one body declares, each with the text that is its scope (JLS 6.3).
 //!
-//! Nothing is ever taken out, so a lambda can be attributed after the block around it has been left.
+//! Nothing is ever taken out, and a name is declared before any code in its scope is attributed. So a lambda can be
+//! attributed after the block around it has been left, and all classes in a body can share its one table.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use prfjc_diagnostics::Span;
 use prfjc_syntax::Name;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use crate::{Binding, Declared};
+use crate::Binding;
 
-#[derive(Default)]
-pub(crate) struct Locals {
-    entries: Vec<Entry>,
-    /// The index of the last entry for each name.
-    latest: FxHashMap<Name, usize>,
-}
+type Table = FxHashMap<Name, SmallVec<[(Span, Binding); 1]>>;
 
-struct Entry {
-    declared: Declared,
-    scope: Span,
-    /// The entry before this one that has the same name.
-    previous: Option<usize>,
-}
-
-impl Entry {
-    fn covers(&self, offset: u32) -> bool {
-        (self.scope.start..self.scope.end).contains(&offset)
-    }
-}
+/// A clone is the same table.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Locals(Arc<Mutex<Table>>);
 
 impl Locals {
-    pub fn declare(&mut self, name: Name, binding: Binding, scope: Span) {
-        let previous = self.latest.insert(name, self.entries.len());
-        self.entries.push(Entry { declared: Declared { name, binding }, scope, previous });
+    fn table(&self) -> MutexGuard<'_, Table> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// What `name` is declared as at `offset`, from the latest declaration back.
-    pub fn bindings(&self, name: Name, offset: u32) -> impl Iterator<Item = Binding> {
-        let latest = self.latest.get(&name).map(|&index| &self.entries[index]);
-        let entries = std::iter::successors(latest, |entry| entry.previous.map(|index| &self.entries[index]));
-        entries.filter(move |entry| entry.covers(offset)).map(|entry| entry.declared.binding)
+    pub fn declare(&self, name: Name, binding: Binding, scope: Span) {
+        self.table().entry(name).or_default().push((scope, binding));
     }
 
-    pub fn in_scope(&self, offset: u32) -> Box<[Declared]> {
-        self.entries.iter().filter(|entry| entry.covers(offset)).map(|entry| entry.declared).collect()
+    /// The latest declaration of `name` that is in scope at `offset` and of the wanted kind.
+    pub fn find(&self, name: Name, offset: u32, is_wanted: impl Fn(Binding) -> bool) -> Option<Binding> {
+        let table = self.table();
+        let in_scope = table.get(&name)?.iter().rev().filter(|(scope, _)| (scope.start..scope.end).contains(&offset));
+        in_scope.map(|&(_, binding)| binding).find(|&binding| is_wanted(binding))
     }
 }

@@ -161,7 +161,8 @@ impl Program {
     fn collect_member_methods(&self, class: ClassId, name: Name) -> Vec<MethodId> {
         let is_member = |&method: &MethodId| {
             let method = &self[method];
-            method.class == class || !method.is_private() && !(method.is_static() && self[method.class].is_interface())
+            let stays_put = method.is_private() || method.is_static() && self[method.class].is_interface();
+            method.class == class || !stays_put
         };
         let named = self.ancestors(class).iter().flat_map(|ancestor| self.declared_methods(ancestor.class, name));
         let mut all: Vec<MethodId> = named.copied().filter(is_member).collect();

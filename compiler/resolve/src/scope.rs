@@ -50,7 +50,7 @@ pub struct Scope<'a> {
 struct Level<'a> {
     /// Later ones shadow earlier ones.
     declared: &'a [Declared],
-    /// The locals of the body that is being attributed, and the offset of the place in it.
+    /// The locals of the body around the place, and the offset of the place in it.
     locals: Option<(&'a Locals, u32)>,
     method: Option<MethodId>,
     class: Option<ClassId>,
@@ -59,10 +59,11 @@ struct Level<'a> {
 }
 
 impl Level<'_> {
-    /// What `name` is declared as, from the innermost declaration outwards.
-    fn bindings(self, name: Name) -> impl Iterator<Item = Binding> {
-        let locals = self.locals.into_iter().flat_map(move |(locals, offset)| locals.bindings(name, offset));
-        locals.chain(self.declared.iter().rev().filter(move |it| it.name == name).map(|it| it.binding))
+    /// The innermost declaration of `name` that is of the wanted kind.
+    fn find(self, name: Name, is_wanted: impl Fn(Binding) -> bool) -> Option<Binding> {
+        let local = self.locals.and_then(|(locals, offset)| locals.find(name, offset, &is_wanted));
+        let mut declared = self.declared.iter().rev().filter(|it| it.name == name).map(|it| it.binding);
+        local.or_else(|| declared.find(|&binding| is_wanted(binding)))
     }
 }
 
@@ -78,11 +79,11 @@ impl Program {
         Some(self.class_scope(self[method].class)?.in_method(method))
     }
 
-    /// What the enclosing body has declared where a local or anonymous class stands.
-    pub(crate) fn surroundings(&self, id: ClassId) -> &[Declared] {
-        let class = &self[id];
-        let declared = class.is_in_body().then(|| self.set_by_attribution(id, &class.lazy.surroundings));
-        declared.flatten().map_or(&[], |declared| declared)
+    /// The locals of the body around a local or anonymous class, and the offset at which the class stands.
+    pub(crate) fn surroundings(&self, id: ClassId) -> Option<(&Locals, u32)> {
+        let class = Some(&self[id]).filter(|class| class.is_in_body())?;
+        let at = class.declaration?;
+        Some((self.set_by_attribution(id, &class.lazy.surroundings)?, self.ast(at.file)[at.node].span.start))
     }
 }
 
@@ -134,8 +135,8 @@ impl<'a> Scope<'a> {
             let inner = level.class?;
             let class = &self.program[inner];
             level = Level {
-                declared: self.program.surroundings(inner),
-                locals: None,
+                declared: &[],
+                locals: self.program.surroundings(inner),
                 method: if let Some(Member::Method(method)) = class.enclosing_member { Some(method) } else { None },
                 class: Some(class.enclosing?),
                 is_header: false,
@@ -147,7 +148,7 @@ impl<'a> Scope<'a> {
     pub fn type_named(&self, name: Name) -> Option<Binding> {
         let program = self.program;
         let nested = self.search(|level| {
-            let local = level.bindings(name).find(|binding| !matches!(binding, Binding::Variable(_)));
+            let local = level.find(name, |binding| !matches!(binding, Binding::Variable(_)));
             local.or_else(|| self.method_parameter(level.method?, name)).or_else(|| {
                 let class = level.class?;
                 let member = || program.find_member_class(class, name).map(Binding::Class);
@@ -159,6 +160,9 @@ impl<'a> Scope<'a> {
 
     /// A class of this very file comes before one of the same name in another.
     fn own_top_level(&self, name: Name) -> Option<ClassId> {
+        if self.program.duplicate_classes().is_empty() {
+            return None;
+        }
         let &node = self.ast.top_level.iter().find(|&&node| self.ast[node].name.name == name)?;
         let file = self.program[self.innermost.class?].declaration?.file;
         self.program.declared_class(file, node).filter(|_| std::ptr::eq(self.program.ast(file), self.ast))
@@ -185,14 +189,11 @@ impl<'a> Scope<'a> {
     pub fn variable(&self, name: Name) -> Meaning {
         let program = self.program;
         let nested = self.search(|level| {
-            let local = level.bindings(name).find_map(|binding| match binding {
-                Binding::Variable(var) => Some(Meaning::Local(var)),
-                _ => None,
-            });
-            local.or_else(|| {
-                let field = program.find_field(level.class?, name)?;
-                Some(Meaning::Field { field, implicit_receiver: level.class.filter(|_| !program[field].is_static()) })
-            })
+            if let Some(Binding::Variable(var)) = level.find(name, |binding| matches!(binding, Binding::Variable(_))) {
+                return Some(Meaning::Local(var));
+            }
+            let field = program.find_field(level.class?, name)?;
+            Some(Meaning::Field { field, implicit_receiver: level.class.filter(|_| !program[field].is_static()) })
         });
         let imported =
             || Some(Meaning::Field { field: self.imports.static_field(program, name)?, implicit_receiver: None });
@@ -207,7 +208,7 @@ impl<'a> Scope<'a> {
             (0..program.parameters(method).len()).any(|index| program.parameter_name(method, index) == Some(name))
         };
         let declares = |level: Level<'_>| {
-            level.bindings(name).next().is_some()
+            level.find(name, |_| true).is_some()
                 || level.method.is_some_and(is_parameter)
                 || level.class.is_some_and(|class| self.has_field(class, name))
         };

@@ -1,6 +1,6 @@
 //! Enters the classes and members that a source file declares, with the implicit ones. No name is looked up yet.
 
-use std::sync::OnceLock;
+use std::{collections::BTreeMap, sync::OnceLock};
 
 use prfjc_diagnostics::Span;
 use prfjc_syntax::{
@@ -17,7 +17,7 @@ use crate::{
 };
 
 pub(crate) fn enter(program: &Program, ast: &Ast, package: Name) -> FileSymbols {
-    let mut entering = Entering { program, ast, package, symbols: FileSymbols::default(), regions: vec![] };
+    let mut entering = Entering { program, ast, package, symbols: FileSymbols::default(), regions: BTreeMap::new() };
     for &class in &ast.top_level {
         entering.class(class, Nesting::TopLevel, None, None);
     }
@@ -32,8 +32,8 @@ struct Entering<'a> {
     ast: &'a Ast,
     package: Name,
     symbols: FileSymbols,
-    /// The text of each member that may hold a local or anonymous class.
-    regions: Vec<(Span, ClassId, Member)>,
+    /// The text of each member that may hold a local or anonymous class, by its start.
+    regions: BTreeMap<u32, (Span, ClassId, Member)>,
 }
 
 impl Entering<'_> {
@@ -46,7 +46,11 @@ impl Entering<'_> {
             if self.symbols.class_of_node.contains_key(&node) {
                 continue;
             }
-            let region = self.regions.iter().rev().find(|(span, ..)| span.contains(class.span));
+            let region = self
+                .regions
+                .range(..=class.span.start)
+                .map(|(_, region)| region)
+                .rfind(|(span, ..)| span.contains(class.span));
             if let Some(&(_, enclosing, member)) = region {
                 let nesting = if class.origin == ClassOrigin::Anonymous { Nesting::Anonymous } else { Nesting::Local };
                 self.class(node, nesting, Some(enclosing), Some(member));
@@ -121,16 +125,16 @@ impl Entering<'_> {
                 ast::Member::Field(var) => {
                     let implied = if self.program[id].is_interface() { constant } else { Flags::NONE };
                     let field = self.field(&mut members, id, var, FieldKind::Ordinary, implied);
-                    self.regions.extend(ast[var].init.map(|init| (ast[init].span, id, Member::Field(field))));
+                    self.region(ast[var].init.map(|init| ast[init].span), id, Member::Field(field));
                 }
                 ast::Member::EnumConstant { var, args, body } => {
                     let field = self.field(&mut members, id, var, FieldKind::EnumConstant, constant);
                     let parts = ast[args].iter().map(|&arg| ast[arg].span).chain(body.map(|body| ast[body].span));
-                    self.regions.extend(parts.reduce(Span::to).map(|span| (span, id, Member::Field(field))));
+                    self.region(parts.reduce(Span::to), id, Member::Field(field));
                 }
                 ast::Member::Method(node) => {
                     let method = self.method(&mut members, id, class, node);
-                    self.regions.extend(ast[node].body.map(|body| (ast[body].span, id, Member::Method(method))));
+                    self.region(ast[node].body.map(|body| ast[body].span), id, Member::Method(method));
                 }
                 ast::Member::Class(node) => {
                     let member = self.class(node, Nesting::Member, Some(id), None);
@@ -141,6 +145,10 @@ impl Entering<'_> {
         }
         self.implicit_members(&mut members, id, class);
         members
+    }
+
+    fn region(&mut self, text: Option<Span>, class: ClassId, member: Member) {
+        self.regions.extend(text.map(|span| (span.start, (span, class, member))));
     }
 
     fn field(&mut self, members: &mut Members, class: ClassId, var: VarId, kind: FieldKind, implied: Flags) -> FieldId {

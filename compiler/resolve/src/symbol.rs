@@ -12,7 +12,7 @@ use prfjc_syntax::{
 };
 use rustc_hash::FxHashMap;
 
-use crate::{Constant, Program, Type, Types, hierarchy::Ancestor, scope::Declared};
+use crate::{Constant, Program, Type, Types, hierarchy::Ancestor, locals::Locals};
 
 macro_rules! ids {
     ($($id:ident => $symbol:ident in $table:ident,)*) => {$(
@@ -85,8 +85,8 @@ pub(crate) struct LazyClass {
     pub supertypes: OnceLock<Types>,
     pub ancestors: OnceLock<Box<[Ancestor]>>,
     pub functional_method: OnceLock<Option<MethodId>>,
-    /// For a local or anonymous class, what the enclosing body has in scope at its declaration.
-    pub surroundings: OnceLock<Box<[Declared]>>,
+    /// For a local or anonymous class, the locals of the enclosing body.
+    pub surroundings: OnceLock<Locals>,
     /// For an anonymous class, the type after `new`.
     pub base: OnceLock<Type>,
 }

@@ -167,7 +167,7 @@ impl Attributor<'_> {
     fn anonymous_class(&mut self, body: ast::ClassId, base: Type, params: &[Type]) -> Option<MethodId> {
         let program = self.program;
         let class = program.declared_class(self.ast.file, body)?;
-        self.record_surroundings(class, body);
+        self.record_surroundings(class);
         program[class].lazy.base.get_or_init(|| base);
         let constructor = program.declare_anonymous_constructor(class, params);
         self.class(body);

@@ -37,12 +37,12 @@ impl Attributor<'_> {
             Binding::Class(id),
             Span::new(class.span.start, self.frame.block_end),
         );
-        self.record_surroundings(id, node);
+        self.record_surroundings(id);
         self.class(node);
     }
 
-    pub(super) fn record_surroundings(&self, class: ClassId, node: ast::ClassId) {
-        self.program[class].lazy.surroundings.get_or_init(|| self.frame.locals.in_scope(self.ast[node].span.start));
+    pub(super) fn record_surroundings(&self, class: ClassId) {
+        self.program[class].lazy.surroundings.get_or_init(|| self.frame.locals.clone());
     }
 
     fn member(&mut self, member: Member) {

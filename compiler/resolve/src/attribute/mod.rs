@@ -102,7 +102,7 @@ impl Program {
     fn settle_unreached(&self, id: ClassId) {
         let class = &self[id];
         if class.is_in_body() {
-            class.lazy.surroundings.get_or_init(Box::default);
+            class.lazy.surroundings.get_or_init(Locals::default);
         }
         if class.nesting == Nesting::Anonymous {
             class.lazy.base.get_or_init(|| Type::ERROR);
