@@ -18,7 +18,7 @@ use prfjc_syntax::FileKind;
 use crate::contain::attempt;
 use crate::outputs::{self, Output};
 use crate::pipeline::Pipeline;
-use crate::{Dump, Outcome, Role, Source, unresolved};
+use crate::{Dump, Outcome, Role, Source, interface, unresolved};
 
 /// What is kept of a file once its [`Bodies`] are gone.
 #[derive(Default)]
@@ -62,12 +62,26 @@ impl Pipeline<'_> {
         let findings = prfjc_locks::check(&locksets);
         outcome.diagnostics.extend(findings.diagnostics);
         outcome.assumptions.extend(findings.assumptions);
-        let findings = prfjc_owners::check(&flow, &locksets, &self.options.disabled);
+        let findings = prfjc_owners::check(&flow, &locksets, &self.options.disabled, &self.exported(context.ghosts));
+        outcome.outputs.extend(findings.interfaces.iter().map(|it| interface::write(context.ghosts, it)));
         outcome.diagnostics.extend(findings.diagnostics);
         outcome.assumptions.extend(findings.assumptions);
         let atomicities = Atomicities::new(&locksets);
         outcome.diagnostics.extend(atomicities.check());
         outcome.diagnostics.extend(flow.faults());
+    }
+
+    /// The classes whose interfaces are written. One with a stub of its own is known to others by that.
+    fn exported(&self, ghosts: &Ghosts<'_>) -> Vec<ClassId> {
+        let program = ghosts.program();
+        let inputs =
+            program.files().filter(|ast| self.options.erase && self.sources[ast.file.0 as usize].role == Role::Input);
+        let classes = inputs.flat_map(|ast| program.classes_in(ast.file)).copied();
+        let is_exported = |&class: &ClassId| {
+            let spec = ghosts.class(class);
+            program[class].enclosing.is_none() && spec.level == Level::Proved && !spec.has_stub
+        };
+        classes.filter(is_exported).collect()
     }
 
     fn analyse_file(

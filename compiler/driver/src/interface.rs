@@ -1,14 +1,23 @@
 //! The interface of a proved class: a stub, inferred parts included, behind a line with a version and a checksum.
 
 use prfjc_classpath::{ClassPath, Resource};
+use prfjc_ghost::{Description, Ghosts};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::{Error, Role, Source};
+use crate::{Contents, Error, OutputFile, Role, Source};
 
 const FOLDER: &str = "META-INF/prfj/";
 const EXTENSION: &str = ".prfji";
 const MAGIC: &str = "// prfjc interface ";
 const VERSION: u32 = 1;
+
+pub(crate) fn write(ghosts: &Ghosts<'_>, description: &Description) -> OutputFile {
+    let stub = ghosts.print(description);
+    OutputFile {
+        path: format!("{FOLDER}{}{EXTENSION}", ghosts.program().binary_name(description.class)),
+        contents: Contents::Interface(format!("{MAGIC}{VERSION} {}\n{stub}", checksum(&stub))),
+    }
+}
 
 /// All that the class path holds, in its order.
 pub(crate) fn read_all(class_path: &ClassPath) -> Result<Vec<Source>, Error> {

@@ -57,6 +57,8 @@ pub enum Contents {
     Copy(FileId),
     /// The Java that is left of this `.prfj` file.
     Erased(FileId, String),
+    /// What is proved of one class, for runs that have only its class file. It is UTF-8, whatever the sources are.
+    Interface(String),
     /// A class that erased code calls.
     Runtime(&'static str),
 }

@@ -68,6 +68,7 @@ impl Ghosts<'_> {
         let owner_params = self.owner_names(Generic::Class(class));
         let mut spec = ClassSpec {
             level: self.level(class),
+            is_imported: self.stub_of(class).is_some_and(|stub| self.stubs.is_interface(stub.ast.file)),
             has_stub: self.stub_of(class).is_some(),
             single_threaded: self.is_single_threaded(class),
             fixed: match owner_params.first() {

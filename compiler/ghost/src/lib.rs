@@ -35,7 +35,7 @@ pub use silence::{Silence, Silences};
 pub use spec::*;
 pub use stub::built_in_stubs;
 pub use table::LazyTable;
-pub use written::{OwnerParam, WrittenOwner, WrittenType, parts_of};
+pub use written::{OwnerParam, WrittenOwner, WrittenType, inferred_owner, parts_of};
 
 /// Runs one level of a recursion whose depth the input decides, on a new stack segment if this one runs low.
 fn deep<T>(step: impl FnOnce() -> T) -> T {

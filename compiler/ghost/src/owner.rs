@@ -11,6 +11,7 @@ use crate::{
     Path, Root, Step, WrittenOwner, WrittenType,
     place::Failure,
     reader::{Reader, Spelling},
+    written::{UNNAMED, is_inferred_owner},
 };
 
 /// Whether the type needs a closer look. In a `.java` file this is exact, and no name is looked up.
@@ -75,7 +76,8 @@ impl Reader<'_> {
     /// The owners and types of `e.<o, T>m()`.
     pub fn written_call(&mut self, callee: MethodId, args: List<TypeArg>) -> WrittenType {
         let ghosts = self.place.ghosts;
-        let owners = ghosts.owner_names(Generic::Method(callee)).len();
+        let owners = ghosts.owner_names(Generic::Method(callee));
+        let owners = owners.into_iter().filter(|&name| !is_inferred_owner(ghosts.program, name)).count();
         let name = ghosts.program.method_with_parameters(callee);
         let args = &self.ast[args];
         let span = args.iter().map(|arg| arg.span).reduce(Span::to).unwrap_or_default();
@@ -197,6 +199,7 @@ impl Reader<'_> {
             Some(Name::THIS_THREAD) => WrittenOwner::ThisThread,
             Some(Name::UNIQUE) => WrittenOwner::Unique,
             Some(Name::READONLY) => WrittenOwner::Readonly,
+            Some(name) if self.in_stub() && self.text(name) == UNNAMED => WrittenOwner::Unnamed,
             Some(name) if spelling.local.is_none() => match (self.place.owner_param(name), self.scope.type_named(name))
             {
                 (Some(param), _) => WrittenOwner::Param(param?),

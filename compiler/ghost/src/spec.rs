@@ -50,6 +50,10 @@ pub struct ClassSpec {
     pub level: Level,
     /// A stub describes it: in place of its code, or as an overlay that its code is checked against.
     pub has_stub: bool,
+    /// Its stub is an interface, which another run wrote when it proved the class.
+    pub is_imported: bool,
+    /// `@Inferred` in an interface: what the owner rules have to tell themselves.
+    pub remarks: Box<[String]>,
     /// Marked so, or nested in a class that is.
     pub single_threaded: bool,
     /// As declared, `self` or `thisThread` included. Empty stands for the one implicit parameter.
@@ -177,6 +181,10 @@ pub struct MethodSpec {
     /// `@Advances`: it moves a cursor. That is no write to the cursor's collection, so the receiver is `!w` for
     /// callers, but an override may write its own state.
     pub advances: bool,
+    /// `@Escapes`: it stores its receiver, or gives it to another thread.
+    pub escapes: bool,
+    /// `@Inferred` in an interface: what the owner rules have to tell themselves.
+    pub remarks: Box<[String]>,
     /// `@ReturnsThis`
     pub returns_this: bool,
     /// `@Unmodifiable`: every write to the result throws, so it fits any owner, and is `readonly` if left open.

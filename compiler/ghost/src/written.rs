@@ -2,6 +2,7 @@
 
 use prfjc_diagnostics::Location;
 use prfjc_resolve::{Generic, Program, Type, TypeKind, TypeVarId, Wildcard};
+use prfjc_syntax::Name;
 
 use crate::Path;
 
@@ -24,8 +25,23 @@ pub enum WrittenOwner {
     Object(Path),
     /// Only in stubs: the first owner of a type variable, as in `Object<E>[]`.
     OfType(TypeVarId),
+    /// Only in interfaces: an owner that has no name outside the class, so that nobody there holds its lock.
+    Unnamed,
     /// Reported as `invalid-owner` already.
     Invalid,
+}
+
+/// How an interface spells [`WrittenOwner::Unnamed`]. `$` is meant for generated names (JLS 3.8).
+pub(crate) const UNNAMED: &str = "unnamed$";
+const INFERRED: &str = "owner$";
+
+/// The name that an interface gives to a method's owner parameter that the source does not declare.
+pub fn inferred_owner(program: &Program, index: usize) -> Name {
+    program.interner().intern(&format!("{INFERRED}{index}"))
+}
+
+pub(crate) fn is_inferred_owner(program: &Program, name: Name) -> bool {
+    program.text(name).starts_with(INFERRED)
 }
 
 /// Has the shape of the Java type that it stands on, as far down as anything is written.

@@ -10,6 +10,7 @@ mod declared;
 mod effect;
 mod explain;
 mod infer;
+mod interface;
 mod problem;
 mod roots;
 mod rule;
@@ -33,6 +34,8 @@ use crate::{check::Analysis, declared::Declared, explain::Explainer, roots::Root
 pub struct Findings {
     pub diagnostics: Vec<Diagnostic>,
     pub assumptions: Vec<Assumption>,
+    /// Those of the classes that were asked for.
+    pub interfaces: Vec<prfjc_ghost::Description>,
 }
 
 impl Findings {
@@ -43,7 +46,7 @@ impl Findings {
 }
 
 /// Checks all proved classes. `disabled` is empty but in tests of the tests.
-pub fn check<'a>(flow: &'a Flow<'a>, locks: &'a Locksets<'a>, disabled: &[Rule]) -> Findings {
+pub fn check<'a>(flow: &'a Flow<'a>, locks: &'a Locksets<'a>, disabled: &[Rule], exported: &[ClassId]) -> Findings {
     let classes: Vec<ClassId> = flow.program.source_classes().filter(|&class| flow.is_proved(class)).collect();
     if classes.is_empty() {
         return Findings::default();
@@ -63,7 +66,8 @@ pub fn check<'a>(flow: &'a Flow<'a>, locks: &'a Locksets<'a>, disabled: &[Rule])
         vec![findings]
     });
     let in_classes: Vec<_> = classes.par_iter().map(|&class| verify::class(&analysis, &solution, class)).collect();
-    let mut all = Findings::default();
+    let interfaces = exported.par_iter().map(|&class| interface::interface_of(&analysis, &solution, class)).collect();
+    let mut all = Findings { interfaces, ..Findings::default() };
     in_units.into_iter().chain(in_classes).for_each(|findings| all.append(findings));
     all
 }

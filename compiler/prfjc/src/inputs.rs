@@ -57,6 +57,7 @@ impl Inputs {
                 let (source, origin) = of(*file);
                 (source.path.as_str(), origin.encode(java, self.charset).into())
             }
+            Contents::Interface(text) => ("a proved class", Cow::Borrowed(text.as_bytes())),
             Contents::Runtime(java) => ("prfjc's runtime", encoding::encode(java, self.charset).into()),
         };
         NewFile { path: &output.path, bytes, made_from }

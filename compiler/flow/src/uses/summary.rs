@@ -112,7 +112,7 @@ impl Summary<'_> {
         uses.set(Use::WRITTEN, !is_neutral);
         uses.set(Use::RETURNED, spec.returns_this);
         uses.set(Use::LOCKED, spec.lock.is_some_and(|role| role.takes_the_lock()));
-        uses.set(Use::ESCAPES | Use::THREAD, spec.thread == Some(ThreadRole::Starts));
+        uses.set(Use::ESCAPES | Use::THREAD, spec.escapes || spec.thread == Some(ThreadRole::Starts));
         uses.set(Use::VIEWED | Use::WRAPPED, may_give_view);
         uses
     }

@@ -32,9 +32,16 @@ impl<'a> Printer<'a> {
         };
         let call = format!("{}({})", program.text(name), self.parameters(id, spec).join(", "));
         let (clauses, bounds) = (self.lock_clauses(spec), self.bounds(&spec.bounds));
+        self.remarks(&spec.remarks);
         let modifier = if method.is_static() { "static" } else { "" };
         self.line(&[&self.method_marks(spec), modifier, &type_params, &result, &call, &clauses, &bounds], ";");
         self.owner_names.pop();
+    }
+
+    pub(super) fn remarks(&mut self, remarks: &[String]) {
+        if !remarks.is_empty() {
+            self.line(&[&annotation("Inferred", remarks.iter().cloned())], "");
+        }
     }
 
     fn locks(&mut self, locks: &[LockName]) -> Vec<String> {
@@ -64,6 +71,7 @@ impl<'a> Printer<'a> {
             (spec.receiver.no_write && !spec.advances, "@Reads"),
             (spec.advances, "@Advances"),
             (spec.moves, "@Moves"),
+            (spec.escapes, "@Escapes"),
             (spec.returns_this, "@ReturnsThis"),
             (spec.unmodifiable, "@Unmodifiable"),
             (spec.stream == Some(StreamRole::Sequential), "@Sequential"),

@@ -4,7 +4,7 @@ mod member;
 mod names;
 mod types;
 
-use prfjc_resolve::{ClassId, FieldId, FieldKind, Generic, MethodId, MethodKind, Program};
+use prfjc_resolve::{ClassId, FieldId, Generic, MethodId, MethodKind, Program};
 use prfjc_syntax::{
     Name,
     ast::{ClassKind, Flags},
@@ -29,7 +29,7 @@ impl Ghosts<'_> {
         let program = self.program;
         let is_field_wanted = |&&field: &&FieldId| {
             let (field, ty) = (&program[field], program.field_type(field));
-            wanted(field.flags) && field.kind != FieldKind::RecordComponent && (ty.is_reference() || !field.is_final())
+            wanted(field.flags) && (ty.is_reference() || !field.is_final())
         };
         let is_method_wanted =
             |&&method: &&MethodId| wanted(program[method].flags) && program[method].kind != MethodKind::Initializer;
@@ -86,6 +86,7 @@ impl<'a> Printer<'a> {
         let declarer = Generic::Class(*class);
         self.owner_names.push((declarer, &spec.owner_params));
         self.names.enter(*class);
+        self.remarks(&spec.remarks);
         self.header(*class, spec);
         self.depth += 1;
         if self.program[*class].kind == ClassKind::Enum {

@@ -4,7 +4,7 @@ use prfjc_resolve::{ClassId, Generic, MethodId, Type, TypeKind, TypeVarId, Wildc
 use prfjc_syntax::Name;
 
 use super::Printer;
-use crate::{Excluded, OwnerBound, OwnerParam, Path, Root, Step, WrittenOwner, WrittenType};
+use crate::{Excluded, OwnerBound, OwnerParam, Path, Root, Step, WrittenOwner, WrittenType, written::UNNAMED};
 
 impl Printer<'_> {
     pub(super) fn class_name(&mut self, class: ClassId) -> String {
@@ -20,6 +20,9 @@ impl Printer<'_> {
                 args.extend(
                     class.args.iter().enumerate().map(|(index, &arg)| crate::deep(|| self.ty(arg, part(index)))),
                 );
+                if class.args.is_empty() {
+                    args.extend(written.parts.iter().map(|part| self.any(part)));
+                }
                 self.class_name(class.class) + &in_angles(&args)
             }
             // The outermost array's brackets come first.
@@ -31,6 +34,7 @@ impl Printer<'_> {
                 }
                 self.ty(ty, written) + &dimensions
             }
+            TypeKind::Wildcard(Wildcard::Unbounded) => self.any(written),
             TypeKind::Wildcard(Wildcard::Extends(bound)) => format!("? extends {}", self.ty(bound, written)),
             TypeKind::Wildcard(Wildcard::Super(bound)) => format!("? super {}", self.ty(bound, written)),
             // A class that is missing: any name that does not resolve stands for it.
@@ -39,9 +43,17 @@ impl Printer<'_> {
         }
     }
 
-    /// All of them, or none if one has no name here.
+    /// The argument of a raw type, or `?`.
+    fn any(&mut self, written: &WrittenType) -> String {
+        if written.is_blank() {
+            "?".to_owned()
+        } else {
+            format!("? extends {}", self.ty(self.program.known.object, written))
+        }
+    }
+
     fn owners(&mut self, written: &WrittenType) -> Vec<String> {
-        written.owners.iter().map(|&owner| self.owner(owner)).collect::<Option<_>>().unwrap_or_default()
+        written.owners.iter().map(|&owner| self.owner(owner).unwrap_or_else(|| UNNAMED.to_owned())).collect()
     }
 
     fn owner(&mut self, owner: WrittenOwner) -> Option<String> {
@@ -53,7 +65,7 @@ impl Printer<'_> {
             WrittenOwner::Param(param) => self.owner_name(param)?,
             WrittenOwner::OfType(var) => self.program[var].name,
             WrittenOwner::Object(path) => return self.path(path),
-            WrittenOwner::Invalid => return None,
+            WrittenOwner::Unnamed | WrittenOwner::Invalid => return None,
         };
         Some(self.program.text(name).to_owned())
     }

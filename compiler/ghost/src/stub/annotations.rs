@@ -11,9 +11,14 @@ use super::{
 use crate::{ClassSpec, ContentCall, LockRole, MethodSpec, ParamSpec, class::append, reader::Reader};
 
 pub(crate) const ASSUME: &str = "Assume";
+const INFERRED: &str = "Inferred";
 
 /// Java's own annotations, which may be copied along with a signature.
 const IGNORED: [&str; 5] = ["Deprecated", "FunctionalInterface", "Override", "SafeVarargs", "SuppressWarnings"];
+
+fn texts(annotation: &Annotation) -> Box<[String]> {
+    annotation.value().iter().map(|string| string.text.clone()).collect()
+}
 
 fn span_of(annotation: &Annotation) -> Span {
     annotation.location.map(|location| location.span).unwrap_or_default()
@@ -55,6 +60,7 @@ impl<'a> Reader<'a> {
             match name {
                 "Immutable" => {}
                 "ThreadSafe" => spec.thread_safe = true,
+                INFERRED if spec.is_imported => spec.remarks = texts(&annotation),
                 "PerThread" => spec.per_thread = true,
                 _ if Mark::named(name).is_some() => {}
                 _ => self.report_unknown(&annotation, "a class"),
@@ -110,6 +116,7 @@ impl<'a> Reader<'a> {
                     let calls = self.strings(&annotation).iter().filter_map(|string| self.content_call(string));
                     append(&mut spec.content_calls, calls);
                 }
+                INFERRED if self.place.ghosts.stubs.is_interface(ast.file) => spec.remarks = texts(&annotation),
                 "ResultLike" => {
                     for string in self.strings(&annotation) {
                         spec.result_like = self.program().class_by_name(&string.text);

@@ -182,7 +182,7 @@ impl Reader<'_> {
 
     fn has_shape(&self, node: TypeId, real: Type) -> bool {
         let (program, ast) = (self.place.ghosts.program, self.ast);
-        if program.erasure(self.java_type(node)) != program.erasure(real) {
+        if program.erasure(self.java_type(node)) != program.erasure(program.upper_bound(real)) {
             return false;
         }
         let parts = crate::written::parts_of(program, real);

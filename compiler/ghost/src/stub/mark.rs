@@ -24,6 +24,7 @@ pub(super) enum Mark {
     ReturnsThis,
     Unmodifiable,
     Moves,
+    Escapes,
     Stream(StreamRole),
     Thread(ThreadRole),
     Bulk,
@@ -48,6 +49,7 @@ impl Mark {
             "View" => Self::View,
             "ReturnsThis" => Self::ReturnsThis,
             "Unmodifiable" => Self::Unmodifiable,
+            "Escapes" => Self::Escapes,
             "Moves" => Self::Moves,
             "Sequential" => Self::Stream(StreamRole::Sequential),
             "Parallel" => Self::Stream(StreamRole::Parallel),
@@ -107,6 +109,7 @@ impl Marked<'_> {
             Mark::View => {}
             Mark::ReturnsThis => self.spec.returns_this |= ghosts.program.signature(self.method).result.is_reference(),
             Mark::Unmodifiable => self.spec.unmodifiable = true,
+            Mark::Escapes => self.spec.escapes = true,
             Mark::Moves => self.spec.moves = true,
             Mark::Stream(role) => {
                 self.spec.stream = Some(role);

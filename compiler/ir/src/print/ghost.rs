@@ -41,7 +41,7 @@ impl Printer<'_> {
             WrittenOwner::Param(param) => format!("owner{}", param.index),
             WrittenOwner::Object(path) => self.path(path, |variable| self.variable(variable)),
             WrittenOwner::OfType(variable) => self.program.text(self.program[*variable].name).to_owned(),
-            WrittenOwner::Invalid => "<unknown>".to_owned(),
+            WrittenOwner::Unnamed | WrittenOwner::Invalid => "<unknown>".to_owned(),
         });
         format!("<{}>", join(owners.chain(ty.parts.iter().map(|part| self.owners(part)))))
     }

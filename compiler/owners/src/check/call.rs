@@ -88,12 +88,14 @@ impl Checker<'_> {
         if declared.program[call.method].name == Name::CLONE && call.dispatch == Dispatch::Exact {
             self.trust(here.site, Trust::Clone);
         }
+        let is_stubbed =
+            declared.is_described(call.method) && !declared.is_imported(declared.program[call.method].class);
         let (params, mut settled) = (&declared.program.signature(call.method).params, Vec::new());
         for (index, &arg) in args.iter().enumerate().filter(|&(_, &arg)| self.typed.types[arg] != Ty::Free) {
             if let Some(runs) = declared.runs_elsewhere(id, inst, Slot::Param(index)) {
                 self.hand_to_library(here, call.method, index, arg, runs != Runs::Concurrently);
                 settled.push(Subject::param(index));
-            } else if declared.is_described(call.method) && self.needs_no_lock_in_library(arg, params[index]) {
+            } else if is_stubbed && self.needs_no_lock_in_library(arg, params[index]) {
                 settled.push(Subject::param(index));
             }
         }

@@ -83,7 +83,7 @@ impl Analysis<'_> {
         }
     }
 
-    pub(super) fn join_overrides(&self, call: Virtual, known: &Known<'_, UnitSummary, Effects>) -> Effects {
+    pub fn join_overrides(&self, call: Virtual, known: &Known<'_, UnitSummary, Effects>) -> Effects {
         let (declared, program, mut joined) = (self.declared, self.declared.program, Effects::default());
         // For these, the caller itself looks at the method that its receiver's class has.
         let is_open = declared.open_base(call.method).is_some();

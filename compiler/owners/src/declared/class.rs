@@ -75,9 +75,9 @@ impl Declared<'_> {
 
     /// The class whose instance an instance of `class` carries in its type.
     pub fn outer_slot(&self, class: ClassId) -> Option<ClassId> {
-        let is_source_member =
-            self.program[class].nesting == Nesting::Member && self.program[class].declaration.is_some();
-        is_source_member.then(|| self.program.outer_instance(class)).flatten()
+        let is_member = self.program[class].nesting == Nesting::Member
+            && (self.program[class].declaration.is_some() || self.is_imported(class));
+        is_member.then(|| self.program.outer_instance(class)).flatten()
     }
 
     /// The class as its own declarations see it.

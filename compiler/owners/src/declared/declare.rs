@@ -81,6 +81,7 @@ impl Declared<'_> {
                 Some(path) => Owner::Object(path),
                 None => Owner::Foreign,
             },
+            WrittenOwner::Unnamed => Owner::Foreign,
             WrittenOwner::Invalid => Owner::Unknown,
         }
     }
@@ -147,11 +148,11 @@ impl Declaring<'_, '_> {
                 let element = self.ty(element, part(written, 0), at.inside(owner, false));
                 Ty::object(Head::Array, smallvec![owner], smallvec![element])
             }
-            TypeKind::Wildcard(Wildcard::Unbounded) => self.ty(program.known.object, None, in_wildcard),
+            TypeKind::Wildcard(Wildcard::Unbounded) => self.ty(program.known.object, written, in_wildcard),
             TypeKind::Wildcard(Wildcard::Extends(bound)) => self.ty(bound, written, in_wildcard),
             // What is read through `? super String` may be any object.
             TypeKind::Wildcard(Wildcard::Super(bound)) => match self.ty(bound, written, in_wildcard) {
-                ty if ty.first() == Owner::Stateless => self.ty(program.known.object, None, in_wildcard),
+                ty if ty.first() == Owner::Stateless => self.ty(program.known.object, written, in_wildcard),
                 ty => ty,
             },
             TypeKind::Capture { of, index } => {
@@ -180,7 +181,9 @@ impl Declaring<'_, '_> {
         for index in 0..program[class].type_params.len() {
             args.push(match ty.args.get(index) {
                 Some(&arg) => self.ty(arg, part(written, index), inside),
-                None => self.ty(program.known.object, None, Position { is_in_wildcard: true, ..inside }),
+                None => {
+                    self.ty(program.known.object, part(written, index), Position { is_in_wildcard: true, ..inside })
+                }
             });
         }
         if let Some(outer) = declared.outer_slot(class) {

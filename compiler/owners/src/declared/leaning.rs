@@ -16,13 +16,14 @@ impl Declared<'_> {
         let program = self.program;
         let mut heirs =
             std::iter::successors(Some(class), |&it| program.superclass(it)).take(program.ancestors(class).len());
-        self.ghosts.class(class).owner_params.is_empty()
-            && heirs.any(|heir| {
-                let around = std::iter::successors(self.outer_slot(heir), |&it| program.outer_instance(it));
-                let methods = program.methods(heir).iter().filter(|&&method| !program[method].is_constructor());
-                let bodies = methods.filter_map(|&method| self.code.method(method));
-                around.into_iter().any(|outer| bodies.clone().any(|body| self.leans_on(body, Root::This(outer))))
-            })
+        heirs.clone().any(|heir| self.is_remarked_to_lean(heir))
+            || self.ghosts.class(class).owner_params.is_empty()
+                && heirs.any(|heir| {
+                    let around = std::iter::successors(self.outer_slot(heir), |&it| program.outer_instance(it));
+                    let methods = program.methods(heir).iter().filter(|&&method| !program[method].is_constructor());
+                    let bodies = methods.filter_map(|&method| self.code.method(method));
+                    around.into_iter().any(|outer| bodies.clone().any(|body| self.leans_on(body, Root::This(outer))))
+                })
     }
 
     pub fn leans_on(&self, function: FunctionRef, root: prfjc_ir::Root) -> bool {

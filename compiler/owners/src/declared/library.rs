@@ -58,6 +58,9 @@ impl Declared<'_> {
 
     /// In the terms of `method`. Parameters that run elsewhere are left to the call.
     pub fn library_effects(&self, site: ClassId, method: MethodId) -> Effects {
+        if self.is_imported(self.program[method].class) {
+            return self.imported_effects(method);
+        }
         let (data, spec, mut effects) = (&self.program[method], self.spec_on(site, method), Effects::default());
         let (receiver, signature) = (Subject::receiver(data.class), self.default_signature(method));
         let mut need = |subject, param: Option<&ParamSpec>| {
@@ -120,7 +123,7 @@ impl Declared<'_> {
         effects.into_iter()
     }
 
-    /// The bounds that are written on a class.
+    /// The bounds that are written on a class or method, and what its interface remarks.
     pub fn declared_bounds(
         &self,
         declarer: Generic,
@@ -129,7 +132,10 @@ impl Declared<'_> {
             Generic::Class(class) => &self.ghosts.class(class).bounds,
             Generic::Method(method) => &self.ghosts.method(method).bounds,
         };
-        bounds.iter().map(|bound| (Effect::Excludes(Atom::Owner(bound.param), bound.excluded), bound.location))
+        bounds
+            .iter()
+            .map(|bound| (Effect::Excludes(Atom::Owner(bound.param), bound.excluded), bound.location))
+            .chain(self.remarked_effects(declarer).map(|effect| (effect, None)))
     }
 
     /// The method that a library calls when it runs an object of this class as a task or function.

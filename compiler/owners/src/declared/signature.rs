@@ -113,8 +113,7 @@ impl Declared<'_> {
         fill: &mut dyn FnMut(&mut Signature, Hole, bool) -> Owner,
     ) -> Signature {
         let (spec, java, blank) = (self.ghosts.method(method), self.program.signature(method), WrittenType::default());
-        let mut signature =
-            Signature { owners: vec![Traits::ALLOCATED; spec.owner_params.len()], ..Signature::default() };
+        let mut signature = Signature { owners: self.declared_traits(spec), ..Signature::default() };
         let scope = self.signature_scope(method);
         for (index, &ty) in java.params.iter().enumerate() {
             let written = spec.param(index).map_or(&blank, |param| &param.ty);

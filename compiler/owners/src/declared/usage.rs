@@ -121,7 +121,8 @@ impl Declared<'_> {
 
     /// The arguments that a library's object keeps, to use them in later calls.
     pub fn kept_arguments(&self, unit: &Unit, call: &Call) -> Vec<Local> {
-        if !self.is_described(call.method) || call.args.is_empty() {
+        if !self.is_described(call.method) || call.args.is_empty() || self.is_imported(self.program[call.method].class)
+        {
             return Vec::new();
         }
         let (spec, signature) = (self.spec_of(unit, call), self.default_signature(call.method));

@@ -6,6 +6,7 @@ mod config;
 mod encodings;
 mod examples;
 mod findings;
+mod libraries;
 mod limits;
 mod options;
 mod output;
