@@ -78,7 +78,7 @@ impl Checker<'_> {
         true
     }
 
-    fn is_of_method(&self, atom: Atom) -> bool {
+    pub(super) fn is_of_method(&self, atom: Atom) -> bool {
         matches!(atom.declarer(self.declared.program), prfjc_resolve::Generic::Method(_))
     }
 

@@ -233,7 +233,12 @@ impl Checker<'_> {
                 continue;
             };
             // A library's `!e` on a key or a comparand covers the object, and a view of it may be the result.
-            let out = if declared.is_summarized(promise) { Use::OUT | Use::PARTS_LEAK } else { Use::ESCAPES };
+            let out = match self.typed.types[param].first() {
+                _ if !declared.is_summarized(promise) => Use::ESCAPES,
+                // No place has this owner but the parameters' own parts, so its type keeps a part from being stored.
+                Owner::Param(atom) if self.is_of_method(atom) => Use::OUT | Use::PART_RETURNED,
+                _ => Use::OUT | Use::PARTS_LEAK,
+            };
             if declared.uses().local(unit, param).intersects(out | Use::THREAD) {
                 let cause = declared.uses().cause(unit, param, out | Use::THREAD);
                 let span = cause.map_or(self.unit.locals[param].span, |point| point.location(self.unit).span);

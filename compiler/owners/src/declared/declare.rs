@@ -203,8 +203,13 @@ impl Declaring<'_, '_> {
     fn owner(&mut self, written: Option<&WrittenType>, index: usize, class: Option<ClassId>, at: Position) -> Owner {
         match written.and_then(|written| written.owners.get(index)) {
             Some(&owner) => self.declared.written_owner(owner, self.scope),
-            None if at.is_per_thread => Owner::ThisThread,
-            None => (self.fill)(Hole { holder: at.holder, index, class, is_in_wildcard: at.is_in_wildcard }),
+
+            None => (self.fill)(Hole {
+                holder: if at.is_per_thread { Some(Owner::ThisThread) } else { at.holder },
+                index,
+                class,
+                is_in_wildcard: at.is_in_wildcard,
+            }),
         }
     }
 }

@@ -80,9 +80,9 @@ impl Declared<'_> {
         }
         match hole.holder {
             Some(_) if facts.parts_are_locked => return Owner::Itself,
-            // Any other default could be thread-local, which nothing in a shared object may be.
+            // Nothing in a shared object may be thread-local, as any other default could be.
             Some(Owner::Itself) => return self.shared_owner(hole.class),
-            Some(Owner::Readonly) => return Owner::Readonly,
+            Some(holder @ (Owner::Readonly | Owner::ThisThread)) => return holder,
             Some(_) => {}
             None => {
                 if let Some(owner) = self.agreed(field, |at| self.owner_fixed_by(at)) {

@@ -149,6 +149,7 @@ impl Declared<'_> {
             Some(_) if is_described && !is_result && !hole.is_in_wildcard && hole.class == throwable => {
                 return Owner::Readonly;
             }
+            Some(Owner::ThisThread) if !is_described => return Owner::ThisThread,
             // A view's entries are views too.
             Some(holder @ Owner::Within(_)) if is_result && is_described => return holder,
             _ => {}

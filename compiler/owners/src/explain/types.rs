@@ -95,6 +95,7 @@ impl Wording<'_> {
                 format!("`{}` takes", names.method(method))
             }
             Destination::Result => "the result is".to_owned(),
+            Destination::Overridden(base) => format!("`{}`, which it overrides, has", names.method(base)),
             Destination::Thrown => "what is thrown is".to_owned(),
             Destination::Cast => "the cast names".to_owned(),
             Destination::Bound(variable) => format!("`{}` is bounded by", program.text(program[variable].name)),

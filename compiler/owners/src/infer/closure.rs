@@ -3,7 +3,7 @@
 use prfjc_flow::Capture;
 use prfjc_ghost::{Root, WrittenType};
 use prfjc_ir::{FunctionId, FunctionRef, InstId, Local, Locals, Op, Path, WrittenId};
-use prfjc_resolve::{ClassId, MethodId, Nesting, Type};
+use prfjc_resolve::{ClassId, Generic, MethodId, Nesting, Type};
 use smallvec::smallvec;
 
 use super::{Destination, Holding, Inference, Site, unify::Flow};
@@ -59,7 +59,19 @@ impl Inference<'_> {
                 .into_iter()
                 .filter(|(variable, _)| declared.program[base].type_params.contains(variable)),
         );
-        let signature = declared.inherit_signature(method, base, &self.signatures.of(declared, base), bindings);
+        let inherited = self.signatures.of(declared, base);
+        let given = declared.restate(&inherited, base, method, &bindings);
+        let signature = declared.inherit_signature(method, base, &inherited, bindings);
+        // Written owners decide those of the type arguments. The rest is compared as for any override.
+        let site = Site { function, span: self.unit.functions[function].span };
+        let slots = |it: &Signature| it.params.iter().chain([&it.result]).cloned().collect::<Vec<_>>();
+        for (found, expected) in slots(&signature).into_iter().zip(slots(&given)) {
+            if !expected.mentions(
+                |owner| matches!(owner, Owner::Param(it) if it.declarer(declared.program) == Generic::Method(base)),
+            ) {
+                self.flow(Flow { site, value: None, found, expected, place: Destination::Overridden(base) });
+            }
+        }
         self.enter_signature(function, &signature, &Bindings::default(), None);
         Some(())
     }

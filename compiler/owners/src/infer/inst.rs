@@ -1,7 +1,7 @@
 //! The typing rule of each instruction.
 
 use prfjc_ghost::WrittenType;
-use prfjc_ir::{BlockId, InstId, Local, LocalKind, Locals, MoveSource, Op, Place, Terminator, WrittenId};
+use prfjc_ir::{BlockId, FunctionKind, InstId, Local, LocalKind, Locals, MoveSource, Op, Place, Terminator, WrittenId};
 use prfjc_resolve::{Type, TypeKind};
 use rustc_hash::FxHashSet;
 
@@ -241,7 +241,9 @@ impl Inference<'_> {
                     !self.agree(&found, &ty, false, &flow) || self.invents_written_owners(&found, &ty, written);
             }
         }
-        if is_unchecked {
+        // A record's own `equals` only compares what it casts.
+        let is_implicit = matches!(self.unit.functions[site.function].kind, FunctionKind::Method(it) if declared.program[it].implicit.is_some());
+        if is_unchecked && !is_implicit {
             self.out.faults.push(Fault::UncheckedCast { site, to: ty.clone() });
         }
         ty

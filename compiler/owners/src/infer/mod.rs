@@ -100,6 +100,7 @@ pub enum Destination {
     Param(MethodId, usize),
     Receiver(MethodId),
     Result,
+    Overridden(MethodId),
     Thrown,
     Cast,
     Bound(prfjc_resolve::TypeVarId),

@@ -59,6 +59,12 @@ impl Verifier<'_> {
         // The class may only inherit the method, and implement the base elsewhere.
         bindings.owners.push((Atom::this_owner(program[base].class), declared.class_type(class).first()));
         bindings.types.extend(program[program[base].class].type_params.iter().map(|&it| (it, Ty::Unknown)));
+        if program[class].nesting == Nesting::Anonymous {
+            // Its type arguments are inferred with the code around it, and compared there.
+            bindings
+                .types
+                .retain(|(variable, ty)| *ty == Ty::Unknown || program[*variable].declarer == Generic::Method(base));
+        }
         let own = self.analysis.signatures.of(declared, method);
         let given = declared.restate(&self.analysis.signatures.of(declared, base), base, method, &bindings);
         let mut chosen: Vec<(Atom, Owner)> = Vec::new();
