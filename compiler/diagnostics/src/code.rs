@@ -42,6 +42,7 @@ codes! {
     LockLeak = "lock-leak",
     GuardEscape = "guard-escape",
     UnsafePublication = "unsafe-publication",
+    Race = "race",
 }
 
 impl Code {

@@ -8,6 +8,37 @@ pub enum Severity {
     Warning,
 }
 
+/// How sure an inferred warning is to be a fault.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Confidence {
+    /// Shown only on request.
+    Low,
+    Medium,
+    High,
+}
+
+impl Confidence {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Low => "low",
+            Self::Medium => "medium",
+            Self::High => "high",
+        }
+    }
+}
+
+/// What inference found out about the fields of plain code. Each field counts once.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct FieldCounts {
+    pub guarded: usize,
+    pub thread_local: usize,
+    pub read_shared: usize,
+    pub racy: usize,
+    pub undecided: usize,
+    /// The racy fields whose warnings are left out for their low confidence.
+    pub hidden: usize,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Label {
     pub location: Location,
@@ -28,6 +59,8 @@ pub struct Diagnostic {
     pub related: Vec<Label>,
     pub notes: Vec<String>,
     pub help: Option<String>,
+    /// Only for a warning that is ranked.
+    pub confidence: Option<Confidence>,
 }
 
 impl Diagnostic {
@@ -43,6 +76,7 @@ impl Diagnostic {
             related: vec![],
             notes: vec![],
             help: None,
+            confidence: None,
         }
     }
 

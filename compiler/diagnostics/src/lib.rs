@@ -7,7 +7,7 @@ mod lines;
 mod span;
 
 pub use code::Code;
-pub use finding::{Assumption, AssumptionKind, Diagnostic, Label, Severity};
+pub use finding::{Assumption, AssumptionKind, Confidence, Diagnostic, FieldCounts, Label, Severity};
 pub use internal::{contain, internal_error};
 pub use lines::{LineIndex, Position};
 pub use span::{FileId, Location, Span};

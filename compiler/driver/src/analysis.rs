@@ -68,6 +68,9 @@ impl Pipeline<'_> {
         outcome.assumptions.extend(findings.assumptions);
         let atomicities = Atomicities::new(&locksets);
         outcome.diagnostics.extend(atomicities.check());
+        if self.options.infer {
+            self.find_races(&locksets, outcome);
+        }
         outcome.diagnostics.extend(flow.faults());
     }
 

@@ -29,7 +29,7 @@ impl Pipeline<'_> {
     }
 
     /// A faulty stub misleads the checks of the inputs, wherever it was found.
-    fn is_reported(&self, file: FileId) -> bool {
+    pub fn is_reported(&self, file: FileId) -> bool {
         let source = &self.sources[file.0 as usize];
         source.role == Role::Input || source.kind() == FileKind::Stub
     }

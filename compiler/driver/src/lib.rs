@@ -6,6 +6,7 @@
 mod analysis;
 mod conclude;
 mod contain;
+mod inference;
 mod interface;
 mod outcome;
 mod outputs;
@@ -34,6 +35,10 @@ const STACK_BYTES: usize = 64 << 20;
 pub struct Options {
     /// Prove every class, not only those that ask for it.
     pub strict: bool,
+    /// Add the warnings of whole-program inference.
+    pub infer: bool,
+    /// Those of low confidence too.
+    pub all_races: bool,
     pub dump: Option<Dump>,
     /// Fill in [`Outcome::outputs`].
     pub erase: bool,

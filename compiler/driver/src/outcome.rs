@@ -14,6 +14,8 @@ pub struct Outcome {
     pub classes: usize,
     /// Those at the proved level in which no error stands.
     pub proved_classes: usize,
+    /// The fields of the plain inputs, under [`crate::Options::infer`].
+    pub fields: prfjc_diagnostics::FieldCounts,
     /// The text that [`crate::Options::dump`] asks for, in pieces.
     pub dump: Vec<String>,
     /// Fit for use only if the caller accepts the diagnostics.

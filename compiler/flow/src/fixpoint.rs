@@ -71,6 +71,11 @@ impl<'a, U, V> Known<'a, U, V> {
         self.summaries.unit(unit)
     }
 
+    /// A unit's own last summary, for an analysis that adds to it. Its change does not have the reader run again.
+    pub fn previous(&self, unit: UnitId) -> &'a U {
+        self.summaries.unit(unit)
+    }
+
     pub fn virtual_call(&self, call: Virtual) -> &'a V {
         self.record(Node::Virtual(call));
         self.summaries.virtual_call(call)

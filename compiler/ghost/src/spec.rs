@@ -178,6 +178,8 @@ pub struct MethodSpec {
     pub lock: Option<LockRole>,
     /// `@Moves`: it takes in and gives out values of its type variables with no copy kept, so they may be unique.
     pub moves: bool,
+    /// `@Pool`: the executor that it makes runs tasks on several threads, unless it is told to have one.
+    pub makes_pool: bool,
     /// `@Advances`: it moves a cursor. That is no write to the cursor's collection, so the receiver is `!w` for
     /// callers, but an override may write its own state.
     pub advances: bool,

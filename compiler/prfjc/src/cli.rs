@@ -108,9 +108,13 @@ pub struct Options {
     #[arg(long, global = true, help_heading = "Checks")]
     pub strict: bool,
 
-    /// Leave out the warnings of whole-program inference (this version has none)
+    /// Leave out the warnings of whole-program inference
     #[arg(long, global = true, help_heading = "Checks")]
     pub no_infer: bool,
+
+    /// Also show the races for which there is only weak evidence
+    #[arg(long, global = true, conflicts_with = "no_infer", help_heading = "Checks")]
+    pub all: bool,
 
     /// Fail on warnings too; also -Werror
     #[arg(long, global = true, help_heading = "Checks")]

@@ -41,7 +41,9 @@ pub fn run(settings: &Settings) -> Result<Verdict> {
 fn conclude(settings: &Settings, inputs: &Inputs, outcome: &mut Outcome) -> Result<Verdict> {
     let (diagnostics, assumptions) = (mem::take(&mut outcome.diagnostics), mem::take(&mut outcome.assumptions));
     let files = Files::new(outcome.files(&inputs.sources));
-    let findings = ManuallyDrop::new(settings.policy.apply(&files, diagnostics, assumptions)?);
+    let mut findings = ManuallyDrop::new(settings.policy.apply(&files, diagnostics, assumptions)?);
+    // Ranked warnings follow the others, the surest first.
+    findings.diagnostics.sort_by_key(|diagnostic| diagnostic.confidence.map(std::cmp::Reverse));
     Stream::Output.write(|out| outcome.dump.iter().try_for_each(|text| out.write_all(text.as_bytes())))?;
     let assumptions = if settings.list_assumptions { &findings.assumptions[..] } else { &[] };
     let report = Report { files: &files, diagnostics: &findings.diagnostics, assumptions };
@@ -71,6 +73,7 @@ fn summary(findings: &Findings, outcome: &Outcome, written: Option<usize>) -> Su
         classes: outcome.classes,
         proved_classes: outcome.proved_classes,
         written,
+        fields: outcome.fields,
     }
 }
 

@@ -59,6 +59,8 @@ impl Settings {
                 strict: options.strict || values.strict,
                 dump: options.emit.map(|emit| if emit == Emit::Ir { Dump::Ir } else { Dump::References }),
                 erase: output.is_some(),
+                infer: output.is_none() && !options.no_infer && options.emit.is_none(),
+                all_races: options.all,
                 omit_runtime: options.no_runtime,
                 disabled: Vec::new(),
             },

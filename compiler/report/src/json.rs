@@ -29,6 +29,8 @@ struct Finding<'a> {
     label: Option<&'a str>,
     notes: &'a [String],
     help: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    confidence: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -74,6 +76,7 @@ fn of_diagnostic<'a>(files: &Files<'a>, diagnostic: &'a Diagnostic) -> Finding<'
         label: diagnostic.label.as_deref(),
         notes: &diagnostic.notes,
         help: diagnostic.help.as_deref(),
+        confidence: diagnostic.confidence.map(|it| it.name()),
     }
 }
 
@@ -88,6 +91,7 @@ fn of_assumption<'a>(files: &Files<'a>, assumption: &'a Assumption) -> Finding<'
         label: None,
         notes: &[],
         help: None,
+        confidence: None,
     }
 }
 

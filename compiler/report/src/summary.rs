@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use prfjc_diagnostics::FieldCounts;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Summary {
     pub errors: usize,
@@ -15,10 +17,23 @@ pub struct Summary {
     pub proved_classes: usize,
     /// How many files the output folder received, if there is one.
     pub written: Option<usize>,
+    /// They get a line of their own, before the other counts, if there are any.
+    pub fields: FieldCounts,
 }
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let FieldCounts { guarded, thread_local, read_shared, racy, undecided, hidden } = self.fields;
+        if self.fields != FieldCounts::default() {
+            write!(
+                f,
+                "fields: {guarded} guarded, {thread_local} thread-local, {read_shared} read-shared, {racy} racy"
+            )?;
+            if hidden > 0 {
+                write!(f, " ({hidden} on weak evidence, shown by --all)")?;
+            }
+            writeln!(f, ", {undecided} undecided")?;
+        }
         write!(f, "{}, {}, ", Count(self.errors, "error"), Count(self.warnings, "warning"))?;
         write!(f, "{}", Count(self.assumptions, "assumption"))?;
         if self.in_baseline > 0 {

@@ -72,6 +72,7 @@ impl<'a> Printer<'a> {
             (spec.advances, "@Advances"),
             (spec.moves, "@Moves"),
             (spec.escapes, "@Escapes"),
+            (spec.makes_pool, "@Pool"),
             (spec.returns_this, "@ReturnsThis"),
             (spec.unmodifiable, "@Unmodifiable"),
             (spec.stream == Some(StreamRole::Sequential), "@Sequential"),

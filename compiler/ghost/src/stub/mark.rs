@@ -25,6 +25,7 @@ pub(super) enum Mark {
     Unmodifiable,
     Moves,
     Escapes,
+    Pool,
     Stream(StreamRole),
     Thread(ThreadRole),
     Bulk,
@@ -51,6 +52,7 @@ impl Mark {
             "Unmodifiable" => Self::Unmodifiable,
             "Escapes" => Self::Escapes,
             "Moves" => Self::Moves,
+            "Pool" => Self::Pool,
             "Sequential" => Self::Stream(StreamRole::Sequential),
             "Parallel" => Self::Stream(StreamRole::Parallel),
             "Stage" => Self::Stream(StreamRole::Stage),
@@ -111,6 +113,7 @@ impl Marked<'_> {
             Mark::Unmodifiable => self.spec.unmodifiable = true,
             Mark::Escapes => self.spec.escapes = true,
             Mark::Moves => self.spec.moves = true,
+            Mark::Pool => self.spec.makes_pool = true,
             Mark::Stream(role) => {
                 self.spec.stream = Some(role);
                 self.apply(Mark::Runs(Runs::Lazily));

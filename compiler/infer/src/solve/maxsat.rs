@@ -57,7 +57,10 @@ pub(super) struct Outcome {
 enum Assumed {
     Selector(usize),
     /// At most `bound` literals of an earlier core are false.
-    AtMost { totalizer: usize, bound: usize },
+    AtMost {
+        totalizer: usize,
+        bound: usize,
+    },
 }
 
 impl Formula {

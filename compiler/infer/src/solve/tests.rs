@@ -26,7 +26,8 @@ fn a_requirement_passes_to_the_caller_under_its_substitution() {
     let variable = problem.variable(Domain::AnyOf(2));
     let set = |images: [Lock; 2]| SetUse { variable, images: images.map(LockExpr::Lock).into() };
     let body = Lockset { taken: Vec::new(), required: Some(set([THIS, OTHER])) };
-    let accesses = [THIS, OTHER].map(|it| problem.add(Constraint::Member(LockExpr::Lock(it), body.clone()), Weight::Soft(1)));
+    let accesses =
+        [THIS, OTHER].map(|it| problem.add(Constraint::Member(LockExpr::Lock(it), body.clone()), Weight::Soft(1)));
     problem.add(Constraint::Subset(set([Lock(7), Lock(8)]), holding(&[Lock(8)])), Weight::Hard);
     let solution = problem.solve();
     assert_eq!(solution.members(variable), [1]);

@@ -1,0 +1,61 @@
+//! Ways of ordering two accesses that are no locks. They are recognised, but not proved.
+
+use prfjc_flow::InstRef;
+
+use crate::{
+    facts::{Channel, Signal},
+    trace::Trace,
+    world::World,
+};
+
+/// How many callers away from an access a signal is looked for.
+const MAX_DISTANCE: usize = 3;
+
+impl World<'_> {
+    fn sites<'t>(&'t self, trace: &'t Trace, access: InstRef) -> impl Iterator<Item = InstRef> + 't {
+        std::iter::once(access).chain(trace.calls.iter().map(|&call| self.graph.site(call)))
+    }
+
+    fn channels(&self, (trace, access): (&Trace, InstRef), is_wanted: fn(&Signal, InstRef) -> bool) -> Vec<Channel> {
+        let mut channels = Vec::new();
+        let on_own_thread = trace.calls.iter().take_while(|&&call| self.graph.spawn_of(call).is_none()).count();
+        for site in self.sites(trace, access).take(1 + on_own_thread.min(MAX_DISTANCE)) {
+            let function = self.flow.function_of(site).function;
+            let signals = self.graph.facts(site.unit).signals.iter();
+            channels.extend(signals.filter(|it| it.function == function && is_wanted(it, site)).map(|it| it.channel));
+        }
+        channels
+    }
+
+    /// Whether one access is followed by a signal that the other waits for. The first is a write. A volatile field can
+    /// announce a write to readers, but cannot keep two writers apart.
+    pub(super) fn may_be_signalled(&self, [first, second]: [(&Trace, InstRef); 2], both_write: bool) -> bool {
+        let is_ordered = |sender, receiver| {
+            let sent = self.channels(sender, |signal, site| signal.sends && signal.at > site.inst);
+            let is_enough = |channel: &Channel| {
+                sent.contains(channel)
+                    && !(both_write && matches!(*channel, Channel::Field(it) if self.flow.program[it].is_volatile()))
+            };
+            !sent.is_empty()
+                && self
+                    .channels(receiver, |signal, site| signal.receives && signal.at < site.inst)
+                    .iter()
+                    .any(is_enough)
+        };
+        is_ordered(first, second) || is_ordered(second, first)
+    }
+
+    /// Whether `early` comes before the start of the task of `task`, in a function that both pass. They then race only
+    /// if that function is called twice.
+    pub(super) fn precedes_start(&self, early: &Trace, access: InstRef, task: &Trace) -> bool {
+        let running = early.way.birth.map_or(early.way.activity, |birth| birth.activity).running;
+        let starts = task.calls.iter().skip_while(|&&call| self.graph.spawn_of(call).is_none());
+        let is_before = |start: InstRef| {
+            self.sites(early, access)
+                .any(|site| site < start && self.flow.function_of(site) == self.flow.function_of(start))
+        };
+        early.way.activity.tasks == 0
+            && running.probably & task.way.activity.tasks == 0
+            && starts.map(|&call| self.graph.site(call)).any(is_before)
+    }
+}
