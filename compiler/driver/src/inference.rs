@@ -1,11 +1,11 @@
 //! Whole-program inference on plain code, as far as it concerns the inputs.
 
-use prfjc_diagnostics::Confidence;
+use prfjc_diagnostics::{Confidence, FileId};
 use prfjc_infer::{Races, Verdict};
 use prfjc_locks::Locksets;
 
-use crate::Outcome;
 use crate::pipeline::Pipeline;
+use crate::{FileKind, Outcome, Role, Source};
 
 impl Pipeline<'_> {
     pub fn find_races(&self, locks: &Locksets<'_>, outcome: &mut Outcome) -> Races {
@@ -23,6 +23,12 @@ impl Pipeline<'_> {
                 Verdict::Racy => &mut counts.racy,
                 Verdict::Undecided => &mut counts.undecided,
             } += 1;
+        }
+        if let Some(request) = &self.options.annotate {
+            let is_editable = |source: &&&Source| source.role == Role::Input && source.kind() == FileKind::Java;
+            let text_of =
+                |file: FileId| self.sources.get(file.0 as usize).filter(is_editable).map(|it| it.text.as_str());
+            outcome.insertions = races.annotations(locks, request, &text_of);
         }
         races
     }

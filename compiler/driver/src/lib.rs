@@ -4,6 +4,7 @@
 //! for any number of threads.
 
 mod analysis;
+mod annotate;
 mod conclude;
 mod contain;
 mod inference;
@@ -20,9 +21,11 @@ use std::num::NonZeroUsize;
 
 pub use prfjc_classpath::{ClassPath, Options as ClassPathOptions};
 use prfjc_diagnostics::FileId;
+pub use prfjc_infer::Style;
 pub use prfjc_syntax::{FileKind, MAX_FILE_SIZE};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+pub use crate::annotate::Annotated;
 pub use crate::outcome::{Contents, Outcome, OutputFile};
 use crate::pipeline::Pipeline;
 pub use crate::skeleton::skeletons;
@@ -39,6 +42,8 @@ pub struct Options {
     pub infer: bool,
     /// Those of low confidence too.
     pub all_races: bool,
+    /// With `infer`, fill in [`Outcome::insertions`]. [`Compiler::annotate`] also checks them.
+    pub annotate: Option<prfjc_infer::Request>,
     pub dump: Option<Dump>,
     /// Fill in [`Outcome::outputs`].
     pub erase: bool,

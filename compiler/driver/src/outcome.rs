@@ -16,6 +16,8 @@ pub struct Outcome {
     pub proved_classes: usize,
     /// The fields of the plain inputs, under [`crate::Options::infer`].
     pub fields: prfjc_diagnostics::FieldCounts,
+    /// The annotations that [`crate::Options::annotate`] asks for.
+    pub insertions: Vec<prfjc_infer::Insertion>,
     /// The text that [`crate::Options::dump`] asks for, in pieces.
     pub dump: Vec<String>,
     /// Fit for use only if the caller accepts the diagnostics.

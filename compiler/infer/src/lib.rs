@@ -8,6 +8,7 @@
 //! 4. `judge` finds the accesses that conflict, has `solve` choose their guard, and ranks what is left as a race.
 //! 5. `report` words it, and `annotate` turns guards into edits of the source.
 
+mod annotate;
 mod facts;
 mod heap;
 mod intent;
@@ -21,4 +22,5 @@ mod trace;
 mod values;
 mod world;
 
+pub use annotate::{Insertion, Request, Style};
 pub use races::{Races, Verdict};

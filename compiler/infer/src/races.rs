@@ -15,6 +15,7 @@ use crate::{
     judge::{Judge, Judgement, Ranker},
     report::Report,
     threads::Ambient,
+    trace::Name,
     world::World,
 };
 
@@ -37,6 +38,8 @@ pub struct Races {
     pub warnings: Vec<Diagnostic>,
     /// For the fields of plain classes, in source order.
     pub verdicts: BTreeMap<FieldId, Verdict>,
+    /// The locks that may be the guard of a field, relative to its holder.
+    pub(crate) guards: BTreeMap<FieldId, Vec<Name>>,
     confidences: FxHashMap<FieldId, Confidence>,
     shared_classes: FxHashSet<ClassId>,
 }
@@ -50,7 +53,7 @@ impl Races {
             let judgement = world.flow.guarded(unit, "inferring a guard", || {
                 Judge { world: &world, ambient: &ambient, state, accesses }.judge()
             });
-            judgement.unwrap_or(Judgement { state, verdict: Verdict::Undecided, race: None, lock_fields: Vec::new() })
+            judgement.unwrap_or(Judgement::new(state, Verdict::Undecided))
         };
         let judgements: Vec<Judgement> = accesses_by_state(&world).into_par_iter().map(judge).collect();
         let ranker = Ranker::new(&world, &judgements);
@@ -68,6 +71,7 @@ impl Races {
         Self {
             warnings,
             verdicts: verdicts(&world, &judgements),
+            guards: guards(&judgements),
             confidences,
             shared_classes: shared_classes(&world, &judgements),
         }
@@ -127,6 +131,23 @@ fn verdicts(world: &World<'_>, judgements: &[Judgement]) -> BTreeMap<FieldId, Ve
         verdicts.entry(judgement.state.field()).and_modify(|it| *it = (*it).max(judgement.verdict).max(least));
     }
     verdicts
+}
+
+fn guards(judgements: &[Judgement]) -> BTreeMap<FieldId, Vec<Name>> {
+    let mut guards: BTreeMap<FieldId, Vec<Name>> = BTreeMap::new();
+    for judgement in judgements.iter().filter(|it| !it.guards.is_empty()) {
+        let field = judgement.state.field();
+        // The subject of a field's contents is the object in the field, and not its holder.
+        let from_holder = |name: &Name| match (judgement.state, *name) {
+            (State::Contents(_), Name::Holder { via: None, .. }) => None,
+            (State::Contents(_), Name::Holder { via: Some(via), lock }) if via == field => {
+                Some(Name::Holder { via: None, lock })
+            }
+            (_, name) => Some(name),
+        };
+        guards.entry(field).or_default().extend(judgement.guards.iter().filter_map(from_holder));
+    }
+    guards
 }
 
 fn shared_classes(world: &World<'_>, judgements: &[Judgement]) -> FxHashSet<ClassId> {

@@ -72,6 +72,11 @@ impl<'a> Locksets<'a> {
         &self.walked(unit).at(inst).taken
     }
 
+    /// Whether plain code needs no lock of the object at `path` here, since that is still being made.
+    pub fn is_excused(&self, at: InstRef, path: &Path) -> bool {
+        self.entry(self.flow.function_of(at)).excuses(self, path)
+    }
+
     /// What a function holds when it starts.
     pub fn on_entry(&self, function: FunctionRef) -> Vec<Held> {
         self.entry(function).held

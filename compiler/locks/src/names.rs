@@ -109,7 +109,7 @@ impl Locksets<'_> {
     }
 
     /// A path of `function` as its signature would have it, if it starts at nothing but a final parameter of it.
-    pub(crate) fn declared_path(&self, paths: Paths<'_>, function: FunctionId, path: &Path) -> Option<Declared> {
+    pub fn declared_path(&self, paths: Paths<'_>, function: FunctionId, path: &Path) -> Option<Declared> {
         path.map_local(|local| {
             let index = paths.unit.functions[function].params.iter().position(|&param| param == local)?;
             (!paths.unit.locals[local].is_mutable()).then(|| Declared::new(prfjc_ghost::Root::Param(index as u32)))

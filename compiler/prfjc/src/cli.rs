@@ -10,6 +10,7 @@ use crate::failure::Failure;
 
 const USAGE: &str = "prfjc [OPTIONS] PATH... -o DIR
        prfjc check [OPTIONS] PATH...
+       prfjc infer [OPTIONS] [--write] PATH...
        prfjc stub [OPTIONS] CLASS...
        prfjc explain [CODE]";
 
@@ -44,13 +45,17 @@ pub enum Command {
         #[arg(value_name = "PATH")]
         paths: Vec<PathBuf>,
     },
-    /// Infer annotations for plain Java (not available in this version)
+    /// Print the guards and `requires` clauses of plain Java, as a diff
     Infer {
+        /// The .java files, or folders that hold them
         #[arg(value_name = "PATH")]
         paths: Vec<PathBuf>,
-        /// Insert them as ghost comments
+        /// Put them into the files instead: into all of them, or into none
         #[arg(long)]
         write: bool,
+        /// How they are spelled
+        #[arg(long, value_enum, default_value_t)]
+        style: Style,
     },
     /// Show a code's rule, a wrong example and a right one; with no code, list them all
     Explain { code: Option<String> },
@@ -185,6 +190,15 @@ pub enum Emit {
     Ir,
     /// The member that each field use, call and `new` refers to
     Refs,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub enum Style {
+    /// Ghost comments, which leave the bytecode as it is
+    #[default]
+    Comments,
+    /// `@GuardedBy` where that can say it, and ghost comments elsewhere
+    Annotations,
 }
 
 /// clap's complaint and its tip, without the usage that follows them.

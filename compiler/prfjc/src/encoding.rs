@@ -38,7 +38,8 @@ impl Charset {
 /// What a text was decoded from, so that a `.java` file can come out byte for byte.
 #[derive(Default)]
 pub struct Origin {
-    is_other_than_utf_8: bool,
+    /// `None` for UTF-8.
+    encoding: Option<&'static Encoding>,
     /// Absent where they are the text's own, as they nearly always are.
     bytes: Option<Vec<u8>>,
 }
@@ -48,10 +49,17 @@ impl Origin {
         self.bytes.as_deref().unwrap_or(text.as_bytes())
     }
 
+    /// Encodes a new text of this file as the old one was, with its byte order mark.
+    pub fn encode_alike(&self, text: &str) -> Vec<u8> {
+        let old = self.bytes.as_deref().unwrap_or_default();
+        let mark = &old[..Encoding::for_bom(old).map_or(0, |(_, length)| length)];
+        [mark, &encode(text, self.encoding.map(|encoding| Charset { encoding, marked: false }))].concat()
+    }
+
     /// Encodes Java that was made from this file. Where the encoding was only detected, javac has not been told of it,
     /// so all but UTF-8 becomes ASCII with Unicode escapes.
     pub fn encode(&self, java: &str, named: Option<Charset>) -> Vec<u8> {
-        if named.is_none() && self.is_other_than_utf_8 { escape(java).into_bytes() } else { encode(java, named) }
+        if named.is_none() && self.encoding.is_some() { escape(java).into_bytes() } else { encode(java, named) }
     }
 }
 
@@ -88,7 +96,7 @@ fn decode(bytes: Vec<u8>, named: Option<Charset>) -> std::result::Result<(String
     let encoding = stated.unwrap_or(WINDOWS_1252);
     Ok((
         decode_strictly(&bytes[skip..], encoding)?,
-        Origin { is_other_than_utf_8: encoding != UTF_8, bytes: Some(bytes) },
+        Origin { encoding: Some(encoding).filter(|&it| it != UTF_8), bytes: Some(bytes) },
     ))
 }
 

@@ -8,8 +8,8 @@ use rayon::prelude::*;
 
 use crate::discover::Found;
 use crate::encoding::{self, Charset, Origin};
-use crate::failure::{About, Result};
-use crate::output::NewFile;
+use crate::failure::{About, Failure, Result};
+use crate::output::{NewFile, Rewrite};
 
 /// The three lists are in `FileId` order.
 pub struct Inputs {
@@ -44,6 +44,20 @@ impl Inputs {
 
     pub fn canonical_paths(&self) -> impl Iterator<Item = &Path> {
         self.found.iter().map(|file| file.canonical.as_path())
+    }
+
+    /// An input with a new text, in the encoding that it has.
+    pub fn rewrite(&self, file: prfjc_diagnostics::FileId, text: &str) -> Result<Rewrite<'_>> {
+        let (source, origin, found) =
+            (&self.sources[file.0 as usize], &self.origins[file.0 as usize], &self.found[file.0 as usize]);
+        let old = origin.bytes(&source.text);
+        if origin.encode_alike(&source.text) != old {
+            return Err(Failure::write(
+                &found.path,
+                "its encoding spells some text in several ways, which would not be kept",
+            ));
+        }
+        Ok(Rewrite { path: &found.canonical, old, new: origin.encode_alike(text) })
     }
 
     pub fn encode<'a>(&'a self, output: &'a OutputFile) -> NewFile<'a> {

@@ -6,6 +6,7 @@ mod config;
 mod discover;
 mod encoding;
 mod failure;
+mod infer;
 mod inputs;
 mod output;
 mod policy;
@@ -20,7 +21,7 @@ use std::process::ExitCode;
 use std::{env, panic};
 
 use clap::{CommandFactory, Parser};
-use prfjc_driver::{ClassPath, Error};
+use prfjc_driver::{ClassPath, Error, Style};
 use prfjc_report::explanation;
 
 use crate::cli::{Cli, Command};
@@ -64,8 +65,9 @@ fn dispatch() -> Result<Verdict> {
         }
         Some(_) if cli.output.is_some() => Err(Failure::call("-o takes no subcommand: call `prfjc PATH... -o DIR`")),
         Some(Command::Check { paths }) => run::run(&Settings::new(paths, None, cli.options)?),
-        Some(Command::Infer { .. }) => {
-            Err(Failure::call("`prfjc infer` is not available in this version, which checks written annotations only"))
+        Some(Command::Infer { paths, write, style }) => {
+            let style = if style == cli::Style::Annotations { Style::Annotations } else { Style::Comments };
+            infer::run(&Settings::new(paths, None, cli.options)?, style, write)
         }
         Some(Command::Explain { code: Some(name) }) => {
             let code = suggest::code(&name).map_err(Failure::Call)?;

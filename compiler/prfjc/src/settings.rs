@@ -61,6 +61,7 @@ impl Settings {
                 erase: output.is_some(),
                 infer: output.is_none() && !options.no_infer && options.emit.is_none(),
                 all_races: options.all,
+                annotate: None,
                 omit_runtime: options.no_runtime,
                 disabled: Vec::new(),
             },

@@ -23,17 +23,7 @@ pub struct Summary {
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let FieldCounts { guarded, thread_local, read_shared, racy, undecided, hidden } = self.fields;
-        if self.fields != FieldCounts::default() {
-            write!(
-                f,
-                "fields: {guarded} guarded, {thread_local} thread-local, {read_shared} read-shared, {racy} racy"
-            )?;
-            if hidden > 0 {
-                write!(f, " ({hidden} on weak evidence, shown by --all)")?;
-            }
-            writeln!(f, ", {undecided} undecided")?;
-        }
+        write_fields(f, self.fields)?;
         write!(f, "{}, {}, ", Count(self.errors, "error"), Count(self.warnings, "warning"))?;
         write!(f, "{}", Count(self.assumptions, "assumption"))?;
         if self.in_baseline > 0 {
@@ -42,6 +32,36 @@ impl fmt::Display for Summary {
         write!(f, "; proved {} of {}", self.proved_classes, Count(self.classes, "class"))?;
         self.written.map_or(Ok(()), |files| write!(f, "; wrote {}", Count(files, "file")))
     }
+}
+
+/// The lines that end `prfjc infer`.
+pub struct Inferred {
+    pub is_written: bool,
+    /// The fields and methods that get an annotation.
+    pub members: usize,
+    pub files: usize,
+    pub fields: FieldCounts,
+}
+
+impl fmt::Display for Inferred {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // Only `check` shows races.
+        write_fields(f, FieldCounts { hidden: 0, ..self.fields })?;
+        let verb = if self.is_written { "wrote" } else { "inferred" };
+        write!(f, "{verb} {} in {}", Count(self.members, "annotation"), Count(self.files, "file"))
+    }
+}
+
+fn write_fields(f: &mut fmt::Formatter<'_>, fields: FieldCounts) -> fmt::Result {
+    if fields == FieldCounts::default() {
+        return Ok(());
+    }
+    let FieldCounts { guarded, thread_local, read_shared, racy, undecided, hidden } = fields;
+    write!(f, "fields: {guarded} guarded, {thread_local} thread-local, {read_shared} read-shared, {racy} racy")?;
+    if hidden > 0 {
+        write!(f, " ({hidden} on weak evidence, shown by --all)")?;
+    }
+    writeln!(f, ", {undecided} undecided")
 }
 
 struct Count(usize, &'static str);

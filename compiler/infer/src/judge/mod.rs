@@ -35,6 +35,14 @@ pub(crate) struct Judgement {
     pub race: Option<Race>,
     /// The fields through which its locks are named. The verdict holds only if those keep their values.
     pub lock_fields: Vec<FieldId>,
+    /// The locks that its accesses hold, the likeliest guard first.
+    pub guards: Vec<Name>,
+}
+
+impl Judgement {
+    pub fn new(state: State, verdict: Verdict) -> Self {
+        Self { state, verdict, race: None, lock_fields: Vec::new(), guards: Vec::new() }
+    }
 }
 
 /// One access of a race.
@@ -85,13 +93,13 @@ pub(crate) struct Judge<'a> {
 impl Judge<'_> {
     pub fn judge(mut self) -> Judgement {
         let (world, state) = (self.world, self.state);
-        let mut judgement = Judgement { state, verdict: Verdict::ReadShared, race: None, lock_fields: Vec::new() };
+        let mut judgement = Judgement::new(state, Verdict::ReadShared);
         let Some(safety) = self.keep_relevant() else { return judgement };
         // Writes come first: if none is left, the reads do not matter.
         self.accesses.sort_by_key(|(_, access)| access.action != Action::Write);
         self.decide(&mut judgement, safety, false);
         if judgement.verdict == Verdict::ThreadLocal && self.is_lazy_part_of_shared_type() {
-            let mut presumed = Judgement { state, verdict: judgement.verdict, race: None, lock_fields: Vec::new() };
+            let mut presumed = Judgement::new(state, judgement.verdict);
             self.decide(&mut presumed, safety, true);
             judgement = if presumed.race.is_some() { presumed } else { judgement };
         }
@@ -144,6 +152,8 @@ impl Judge<'_> {
         let (positions, contenders) = self.contenders(&traces, &conflicts);
         let guess = self.world.guess_guard(&contenders);
         judgement.lock_fields = lock_fields(&contenders);
+        let held = contenders[0].trace.way.holds.iter().filter(Hold::is_exact);
+        judgement.guards = guess.guards[0].into_iter().chain(held).map(|hold| hold.name).collect();
         let mut best = None;
         for &(first, second, conflict) in conflicts.iter().filter(|_| !guess.is_consistent) {
             let (a, b) = (positions[first], positions[second]);

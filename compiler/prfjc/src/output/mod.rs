@@ -7,6 +7,7 @@
 mod in_place;
 mod manifest;
 mod plan;
+mod rewrite;
 mod staging;
 
 use std::borrow::Cow;
@@ -18,6 +19,7 @@ use rustc_hash::FxHashSet;
 
 pub use self::manifest::Manifest;
 use self::plan::Plan;
+pub use self::rewrite::{Rewrite, rewrite_all};
 use self::staging::{Staging, create_parent, sweep};
 use crate::failure::{About, Failure, Result};
 
