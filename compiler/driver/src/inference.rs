@@ -5,7 +5,7 @@ use prfjc_infer::{Races, Verdict};
 use prfjc_locks::Locksets;
 
 use crate::pipeline::Pipeline;
-use crate::{FileKind, Outcome, Role, Source};
+use crate::{Dump, FileKind, Outcome, Role, Source};
 
 impl Pipeline<'_> {
     pub fn find_races(&self, locks: &Locksets<'_>, outcome: &mut Outcome) -> Races {
@@ -15,6 +15,9 @@ impl Pipeline<'_> {
         let is_input = |field| program.field_location(field).is_some_and(|it| self.is_reported(it.file));
         let counts = &mut outcome.fields;
         for (&field, verdict) in races.verdicts.iter().filter(|&(&field, _)| is_input(field)) {
+            if self.options.dump == Some(Dump::Fields) {
+                outcome.dump.push(format!("{}\t{}\n", program.field_name(field), verdict.name()));
+            }
             counts.hidden += usize::from(is_hidden(races.confidence(field)));
             *match verdict {
                 Verdict::Guarded => &mut counts.guarded,

@@ -60,6 +60,8 @@ pub enum Dump {
     Ir,
     /// A line for each resolved member reference: path, line and member, parted by tabs.
     References,
+    /// With [`Options::infer`], a line for each field of plain code: its name and verdict, parted by a tab.
+    Fields,
 }
 
 /// Why a run has no outcome. Faults in the sources are findings, not errors.

@@ -81,8 +81,10 @@ pub(crate) struct Access {
     pub at: InstId,
     pub state: State,
     pub action: Action,
-    /// It happens in a callee that takes locks of its own.
+    /// It happens in a callee that takes locks of its own, or that is only a guess.
     pub is_covered: bool,
+    /// See [`Origins::is_sentinel`].
+    pub is_sentinel: bool,
     /// The holder of a field, or the object whose contents are used.
     pub subject: Operand,
     /// The static type of the subject.

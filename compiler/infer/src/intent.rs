@@ -4,6 +4,7 @@ use prfjc_diagnostics::Location;
 use prfjc_flow::Flow;
 use prfjc_ghost::{Level, Root};
 use prfjc_ir::{FunctionKind, Op, UnitId};
+use prfjc_locks::{LockKind, Locksets};
 use prfjc_resolve::{ClassId, FieldId, Program};
 use prfjc_syntax::ast::{ClassKind, Flags};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -31,6 +32,7 @@ pub(crate) struct Intents {
     of_instances: FxHashMap<ClassId, Intent>,
     of_statics: FxHashMap<ClassId, Intent>,
     plain_collections: FxHashSet<ClassId>,
+    protected: FxHashSet<FieldId>,
     /// The classes that the JLS itself gives a part in the order of threads.
     pub thread: Option<ClassId>,
     pub interrupted: Option<ClassId>,
@@ -38,8 +40,8 @@ pub(crate) struct Intents {
 }
 
 impl Intents {
-    pub fn new(flow: &Flow<'_>) -> Self {
-        let program = flow.program;
+    pub fn new(locks: &Locksets<'_>) -> Self {
+        let (flow, program) = (locks.flow, locks.flow.program);
         let mut intents = Self {
             thread: program.class_by_name("java.lang.Thread"),
             interrupted: program.class_by_name("java.lang.InterruptedException"),
@@ -49,8 +51,10 @@ impl Intents {
         let monitors = flow.each_unit("looking for locks in this code", |unit| monitors_in(flow, unit));
         monitors.into_iter().for_each(|(intent, is_static)| intents.add(intent, is_static));
         for class in program.source_classes() {
-            let fields = program.fields(class).iter().filter_map(|&it| Some((sign_of_field(flow, it)?, it)));
+            let fields = program.fields(class).iter().filter_map(|&it| Some((sign_of_field(locks, it)?, it)));
             for (sign, field) in fields {
+                let is_lock = sign == Sign::Locks && flow.ghosts.field(field).guards.is_empty();
+                intents.protected.extend((!is_lock && !program[field].is_static()).then_some(field));
                 let intent = program.field_location(field).map(|location| Intent { sign, class, location });
                 intent.into_iter().for_each(|intent| intents.add(intent, program[field].is_static()));
             }
@@ -93,11 +97,16 @@ impl Intents {
         let program = flow.program;
         let bases =
             || program.ancestors(class).iter().map(|it| it.class).filter(|&it| program[it].declaration.is_none());
+        let is_storage = |&it: &FieldId| {
+            !program[it].is_final()
+                && !program[it].is_static()
+                && program.element_type(program.field_type(it)).is_some()
+        };
         let stores = |base| program.methods(base).iter().any(|&method| flow.ghosts.method(method).moves);
         !program[class].is_interface()
             && !program[class].flags.contains(Flags::ABSTRACT)
             && self.of(class).is_none()
-            && program.fields(class).iter().any(|&it| !program[it].is_final() && !program[it].is_static())
+            && program.fields(class).iter().any(is_storage)
             && bases().any(|base| !program[base].type_params.is_empty() && stores(base))
             && !bases().any(|base| flow.ghosts.class(base).thread_safe)
     }
@@ -112,10 +121,8 @@ impl Intents {
     }
 
     /// Whether an instance field looks after itself, or has a declared guard.
-    pub fn is_protected(&self, flow: &Flow<'_>, field: FieldId) -> bool {
-        let is_lock = flow.program[field].is_final() && flow.ghosts.field(field).guards.is_empty();
-        !flow.program[field].is_static()
-            && sign_of_field(flow, field).is_some_and(|sign| sign != Sign::Locks || !is_lock)
+    pub fn is_protected(&self, field: FieldId) -> bool {
+        self.protected.contains(&field)
     }
 
     /// A source class that implements a collection of the library, with state of its own and no thought of threads.
@@ -131,6 +138,8 @@ impl Intents {
         let is_unsafe = |base: ClassId| {
             let spec = flow.ghosts.class(base);
             let is_stateless = program[base].erased == program.known.object || program[base].kind == ClassKind::Enum;
+            // What an abstract class keeps is in the source class's own fields.
+            let is_stateless = is_stateless || base != class && program[base].flags.contains(Flags::ABSTRACT);
             spec.level == Level::Stubbed && !spec.thread_safe && !spec.immutable && !is_stateless
         };
         self.is_plain_collection(class) || self.of(class).is_none() && base.is_some_and(is_unsafe)
@@ -158,12 +167,12 @@ fn monitors_in(flow: &Flow<'_>, id: UnitId) -> Vec<(Intent, bool)> {
     unit.insts.iter().filter_map(monitor).collect()
 }
 
-fn sign_of_field(flow: &Flow<'_>, field: FieldId) -> Option<Sign> {
-    let program = flow.program;
+fn sign_of_field(locks: &Locksets<'_>, field: FieldId) -> Option<Sign> {
+    let (flow, program) = (locks.flow, locks.flow.program);
     let class = program.class_of(program.field_type(field));
     let package = class.map_or("", |class| program.text(program[class].package));
     let holds_data = |class: ClassId| package.ends_with(".atomic") || !program[class].type_params.is_empty();
-    if package == "java.util.concurrent.locks" || !flow.ghosts.field(field).guards.is_empty() {
+    if locks.lock_kind(program.field_type(field)) != LockKind::Monitor || !flow.ghosts.field(field).guards.is_empty() {
         Some(Sign::Locks)
     } else if program[field].is_volatile() {
         Some(Sign::Volatile)

@@ -192,6 +192,12 @@ impl Origins {
         self.0.is_empty()
     }
 
+    /// Whether `origin` is a static object among others that are not. Such a one mostly stands for "none yet", and is
+    /// replaced before anything is written.
+    pub fn is_sentinel(&self, origin: Origin) -> bool {
+        origin.base == Base::Global && !origin.has_element() && self.iter().any(|other| other.base != Base::Global)
+    }
+
     pub fn single(&self) -> Option<Origin> {
         if let [origin] = self.0[..] { Some(origin) } else { None }
     }

@@ -44,6 +44,18 @@ pub struct Races {
     shared_classes: FxHashSet<ClassId>,
 }
 
+impl Verdict {
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::ReadShared => "read-shared",
+            Self::ThreadLocal => "thread-local",
+            Self::Guarded => "guarded",
+            Self::Undecided => "undecided",
+            Self::Racy => "racy",
+        }
+    }
+}
+
 impl Races {
     pub fn find(locks: &Locksets<'_>) -> Self {
         let world = World::new(locks);

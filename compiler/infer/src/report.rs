@@ -86,6 +86,7 @@ impl Report<'_> {
             Some(guard) if self.race.guarded > 0 => format!("this access does not hold {}", self.guard_name(guard)),
             _ if self.race.pattern == Pattern::Lazy => "it is initialized lazily with no lock".to_owned(),
             _ if self.held(&self.race.blamed).is_empty() => "no lock guards it".to_owned(),
+            _ if self.held(&self.race.other).is_empty() => "no one lock guards it".to_owned(),
             _ => "each thread holds a lock of its own".to_owned(),
         };
         format!("data race on {what}: {why}")
@@ -295,7 +296,9 @@ impl Report<'_> {
                 };
                 format!("hold {} here too{alternative}", self.guard_name(guard))
             }
-            _ if !self.held(&race.blamed).is_empty() => "use one lock that all these threads share".to_owned(),
+            _ if !self.held(&race.blamed).is_empty() && !self.held(&race.other).is_empty() => {
+                "use one lock that all these threads share".to_owned()
+            }
             _ if is_field && race.pattern == Pattern::Update => {
                 "use an atomic variable, or guard every access with one lock".to_owned()
             }

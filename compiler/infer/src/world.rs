@@ -3,7 +3,7 @@
 use prfjc_flow::{Flow, InstRef};
 use prfjc_ir::{Op, Place, UnitId};
 use prfjc_locks::Locksets;
-use prfjc_resolve::ClassId;
+use prfjc_resolve::{ClassId, Constant, FieldId};
 use prfjc_syntax::ast::ClassKind;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -31,6 +31,8 @@ pub(crate) struct World<'a> {
     creations: FxHashMap<ClassId, usize>,
     /// The static types of what is put into static fields and into the library's thread-safe containers.
     published: FxHashSet<ClassId>,
+    /// The volatile fields that are assigned something other than zero or `false`.
+    assigned_flags: FxHashSet<FieldId>,
 }
 
 impl<'a> World<'a> {
@@ -39,7 +41,7 @@ impl<'a> World<'a> {
         let units: Vec<UnitId> = flow.code.units.keys().collect();
         let shape = |unit| flow.guarded(unit, "finding the loops of this code", || Shape::new(&flow.code[unit]));
         let shapes: Vec<Shape> = units.par_iter().map(|&unit| shape(unit).unwrap_or_default()).collect();
-        let (intents, dispatches) = (Intents::new(flow), Dispatches::new(flow));
+        let (intents, dispatches) = (Intents::new(locks), Dispatches::new(flow));
         let facts = Setting { flow, locks, intents: &intents, dispatches: &dispatches, shapes: &shapes }.facts();
         let graph = Graph::new(flow, facts);
         let entries = Entries::new(flow, &graph, &intents, &dispatches);
@@ -47,6 +49,8 @@ impl<'a> World<'a> {
             rayon::join(|| Heap::new(flow, &graph, &entries, &shapes), || Phases::new(flow, &graph, &shapes));
         let published =
             flow.each_unit("listing what this code publishes", |unit| published_by(flow, unit)).into_iter().collect();
+        let assigned_flags =
+            flow.each_unit("listing the flags of this code", |unit| flags_set_by(flow, unit)).into_iter().collect();
         let creations = count_creations(flow, &shapes);
         let mut world = Self {
             flow,
@@ -59,6 +63,7 @@ impl<'a> World<'a> {
             shapes,
             creations,
             published,
+            assigned_flags,
         };
         world.task_kinds = world.classify_tasks();
         world
@@ -70,7 +75,19 @@ impl<'a> World<'a> {
 
     pub fn view(&self, InstRef { unit: id, inst: at }: InstRef) -> Viewpoint<'_> {
         let (unit, heap) = (&self.flow.code[id], &self.graph.facts(id).heap);
-        Viewpoint { context: self.flow, unit, shape: self.shape(id), heap, function: unit.function_of(at), at }
+        Viewpoint {
+            context: self.flow,
+            unit,
+            shape: self.shape(id),
+            heap,
+            function: unit.function_of(at),
+            at,
+            sees_all: false,
+        }
+    }
+
+    pub fn view_of_call(&self, call: CallRef) -> Viewpoint<'_> {
+        Viewpoint { sees_all: self.graph.spawn_of(call).is_some(), ..self.view(self.graph.site(call)) }
     }
 
     /// What runs beside the targets of a call.
@@ -91,6 +108,10 @@ impl<'a> World<'a> {
     /// Whether some variable that every thread can reach has a type that an instance of `class` fits.
     pub fn is_published_type(&self, class: ClassId) -> bool {
         self.flow.program.ancestors(class).iter().any(|it| self.published.contains(&it.class))
+    }
+
+    pub fn is_set_by_assignment(&self, volatile: FieldId) -> bool {
+        self.assigned_flags.contains(&volatile)
     }
 
     fn classify_tasks(&self) -> TaskKinds {
@@ -157,4 +178,15 @@ fn published_by(flow: &Flow<'_>, unit: UnitId) -> Vec<ClassId> {
     }
     let classes = values.into_iter().filter_map(|value| program.class_of(unit.locals[value].ty));
     classes.filter(|&class| program[class].declaration.is_some()).collect()
+}
+
+fn flags_set_by(flow: &Flow<'_>, unit: UnitId) -> Vec<FieldId> {
+    let unit = &flow.code[unit];
+    let set = |inst: &prfjc_ir::Inst| {
+        let Op::Write(place, value) = inst.op else { return None };
+        let is_cleared =
+            matches!(unit.definition(value), Some(Op::Constant(Constant::Int(0) | Constant::Boolean(false))));
+        place.field().filter(|&field| flow.program[field].is_volatile() && !is_cleared)
+    };
+    unit.insts.values().filter_map(set).collect()
 }

@@ -190,6 +190,8 @@ pub enum Emit {
     Ir,
     /// The member that each field use, call and `new` refers to
     Refs,
+    /// What inference says of each field of plain code
+    Fields,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]

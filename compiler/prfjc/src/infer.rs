@@ -40,12 +40,7 @@ pub fn run(settings: &Settings, style: Style, write: bool) -> Result<Verdict> {
         Stream::Output
             .write(|out| annotated.texts.iter().try_for_each(|(file, text)| diff(&inputs, *file, text, out)))?;
     }
-    streams::say(Inferred {
-        is_written: write,
-        members: annotated.members,
-        files: annotated.texts.len(),
-        fields: annotated.outcome.fields,
-    });
+    streams::say(Inferred { is_written: write, members: annotated.members, files: annotated.texts.len() });
     Ok(Verdict::Accepted)
 }
 

@@ -3,9 +3,9 @@
 use std::mem::{self, ManuallyDrop};
 use std::path::Path;
 
-use prfjc_diagnostics::Severity;
+use prfjc_diagnostics::{FieldCounts, Severity};
 use prfjc_driver::{ClassPath, Compiler, Outcome};
-use prfjc_report::{Files, Report, Summary};
+use prfjc_report::{FieldSummary, Files, Report, Summary};
 use rayon::prelude::*;
 
 use crate::discover::discover;
@@ -55,6 +55,9 @@ fn conclude(settings: &Settings, inputs: &Inputs, outcome: &mut Outcome) -> Resu
     if !accepted && findings.count(Severity::Error) == 0 {
         streams::say("error: there are warnings, and they are denied");
     }
+    if outcome.fields != FieldCounts::default() {
+        streams::say(FieldSummary(outcome.fields));
+    }
     streams::say(summary(&findings, outcome, written));
     Ok(if accepted { Verdict::Accepted } else { Verdict::Rejected })
 }
@@ -73,7 +76,6 @@ fn summary(findings: &Findings, outcome: &Outcome, written: Option<usize>) -> Su
         classes: outcome.classes,
         proved_classes: outcome.proved_classes,
         written,
-        fields: outcome.fields,
     }
 }
 

@@ -57,9 +57,13 @@ impl Settings {
             jobs: options.jobs,
             compiler: prfjc_driver::Options {
                 strict: options.strict || values.strict,
-                dump: options.emit.map(|emit| if emit == Emit::Ir { Dump::Ir } else { Dump::References }),
+                dump: options.emit.map(|emit| match emit {
+                    Emit::Ir => Dump::Ir,
+                    Emit::Refs => Dump::References,
+                    Emit::Fields => Dump::Fields,
+                }),
                 erase: output.is_some(),
-                infer: output.is_none() && !options.no_infer && options.emit.is_none(),
+                infer: options.emit.map_or(output.is_none() && !options.no_infer, |emit| emit == Emit::Fields),
                 all_races: options.all,
                 annotate: None,
                 omit_runtime: options.no_runtime,

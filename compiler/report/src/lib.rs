@@ -23,7 +23,7 @@ pub use baseline::{Baseline, BaselineError};
 pub use escape::printable;
 pub use explain::{explanation, rule};
 pub use files::Files;
-pub use summary::{Inferred, Summary};
+pub use summary::{FieldSummary, Inferred, Summary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {

@@ -17,13 +17,10 @@ pub struct Summary {
     pub proved_classes: usize,
     /// How many files the output folder received, if there is one.
     pub written: Option<usize>,
-    /// They get a line of their own, before the other counts, if there are any.
-    pub fields: FieldCounts,
 }
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_fields(f, self.fields)?;
         write!(f, "{}, {}, ", Count(self.errors, "error"), Count(self.warnings, "warning"))?;
         write!(f, "{}", Count(self.assumptions, "assumption"))?;
         if self.in_baseline > 0 {
@@ -34,34 +31,33 @@ impl fmt::Display for Summary {
     }
 }
 
-/// The lines that end `prfjc infer`.
+/// The line that ends `prfjc infer`.
 pub struct Inferred {
     pub is_written: bool,
     /// The fields and methods that get an annotation.
     pub members: usize,
     pub files: usize,
-    pub fields: FieldCounts,
 }
 
 impl fmt::Display for Inferred {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // Only `check` shows races.
-        write_fields(f, FieldCounts { hidden: 0, ..self.fields })?;
         let verb = if self.is_written { "wrote" } else { "inferred" };
         write!(f, "{verb} {} in {}", Count(self.members, "annotation"), Count(self.files, "file"))
     }
 }
 
-fn write_fields(f: &mut fmt::Formatter<'_>, fields: FieldCounts) -> fmt::Result {
-    if fields == FieldCounts::default() {
-        return Ok(());
+/// The line before the summary, if inference has seen any field.
+pub struct FieldSummary(pub FieldCounts);
+
+impl fmt::Display for FieldSummary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let FieldCounts { guarded, thread_local, read_shared, racy, undecided, hidden } = self.0;
+        write!(f, "fields: {guarded} guarded, {thread_local} thread-local, {read_shared} read-shared, {racy} racy")?;
+        if hidden > 0 {
+            write!(f, " ({hidden} on weak evidence, shown by --all)")?;
+        }
+        write!(f, ", {undecided} undecided")
     }
-    let FieldCounts { guarded, thread_local, read_shared, racy, undecided, hidden } = fields;
-    write!(f, "fields: {guarded} guarded, {thread_local} thread-local, {read_shared} read-shared, {racy} racy")?;
-    if hidden > 0 {
-        write!(f, " ({hidden} on weak evidence, shown by --all)")?;
-    }
-    writeln!(f, ", {undecided} undecided")
 }
 
 struct Count(usize, &'static str);

@@ -35,22 +35,23 @@ impl World<'_> {
             return None;
         }
         let (mut overlap, is_same_object) = match first.birth.zip(second.birth) {
-            Some((x, y)) if x.at == y.at && self.may_alias(a, b) => {
+            Some((x, y)) if x.at == y.at && x.seen_in == y.seen_in && self.may_alias(a, b) => {
                 let overlap = x.activity.overlap_by_starts(y.activity, self.task_kinds)?;
                 let is_probable = overlap.is_probable && !(x.is_one_of_many && y.is_one_of_many);
                 (Overlap { is_probable, ..overlap }, true)
             }
-            Some((x, y))
-                if x.at.unit == y.at.unit || first.subject.bare().is_none() && second.subject.bare().is_none() =>
-            {
-                return None;
-            }
+            Some((x, y)) if x.at != y.at && x.is_whole && y.is_whole => return None,
             _ => {
                 let overlap = first.activity.overlap(second.activity, self.task_kinds)?;
                 (overlap, self.may_alias(a, b).then(|| self.must_alias(a, b, overlap))?)
             }
         };
         overlap.is_probable &= !is_exclusive;
+        for (running, other) in [(first.constructing, second), (second.constructing, first)] {
+            let Some(running) = running else { continue };
+            (running.possibly & other.activity.tasks != 0).then_some(())?;
+            overlap.is_probable &= running.probably & other.activity.tasks != 0;
+        }
         Some(Conflict { is_same_object, overlap })
     }
 

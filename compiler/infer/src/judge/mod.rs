@@ -7,8 +7,9 @@ mod pattern;
 mod rank;
 
 use prfjc_flow::InstRef;
-use prfjc_ir::{FunctionRef, UnitId};
+use prfjc_ir::{FunctionKind, FunctionRef, UnitId};
 use prfjc_resolve::{ClassId, FieldId};
+use prfjc_syntax::ast::Flags;
 use rustc_hash::FxHashSet;
 
 use conflict::{Conflict, Protection};
@@ -19,8 +20,8 @@ pub(crate) use rank::Ranker;
 use crate::{
     Verdict,
     facts::{Access, Action, Kind, State},
-    origin::{Origin, Slot, Step},
-    threads::{Ambient, Callers, Entry},
+    origin::{Base, Origin, Slot, Step},
+    threads::{Ambient, Callers, Entry, Reason},
     trace::{Hold, Holds, Name, Search, Trace},
     world::World,
 };
@@ -70,6 +71,8 @@ pub(crate) struct Race {
     pub safety: Safety,
     /// It races only if clients share an object of a class that does not say that they may.
     pub is_presumed: bool,
+    /// Some access is in a callback or on an executor, which may be an event loop that all accesses are meant to be on.
+    pub may_be_confined: bool,
 }
 
 /// Whether the objects in a slot need a lock.
@@ -116,7 +119,10 @@ impl Judge<'_> {
         let safety = world.safety_of(slot)?;
         self.accesses.retain(|&(unit, access)| match access.action {
             Action::Expose => {
-                let is_entry = world.entries.of(FunctionRef { unit, function: access.function }) == Entry::Client;
+                let function = FunctionRef { unit, function: access.function };
+                let is_public = matches!(world.flow.code[function].kind, FunctionKind::Method(it)
+                    if world.flow.program[it].flags.contains(Flags::PUBLIC));
+                let is_entry = is_public && world.entries.of(function) == Entry::Client;
                 is_entry && !slot.is_deep && matches!(safety, Safety::Unsafe(_))
             }
             _ => !slot.is_deep || world.may_hold(slot, access.ty),
@@ -227,7 +233,13 @@ impl Judge<'_> {
         let writes = traces.iter().enumerate().take_while(|(_, trace)| self.is_write(trace));
         let pairs = writes
             .flat_map(|(first, a)| traces.iter().enumerate().skip(first).map(move |(second, b)| (first, a, second, b)));
-        pairs.filter_map(|(first, a, second, b)| Some((first, second, self.world.conflict(a, b)?))).collect()
+        // The arrays among the elements of a slot are other objects than its collections.
+        let is_array = |it: &Trace| self.world.flow.program.element_type(self.accesses[it.access].1.ty).is_some();
+        let is_deep = matches!(self.state, State::Contents(slot) if slot.is_deep);
+        pairs
+            .filter(|(_, a, _, b)| !is_deep || is_array(a) == is_array(b))
+            .filter_map(|(first, a, second, b)| Some((first, second, self.world.conflict(a, b)?)))
+            .collect()
     }
 
     /// With the position among them of each trace that is one.
@@ -278,10 +290,15 @@ impl Judge<'_> {
         let is_sure =
             conflict.is_same_object && conflict.overlap.is_probable && !a.way.is_doubtful && !b.way.is_doubtful;
         Score {
-            is_solid: is_sure && !self.world.precedes_start(a, at, b) && !self.world.precedes_start(b, other_at, a),
+            is_solid: is_sure
+                && !self.is_setting_up(a, b, conflict)
+                && !self.is_setting_up(b, a, conflict)
+                && !self.world.precedes_start(a, at, b)
+                && !self.world.precedes_start(b, other_at, a),
             lacks_guard: !guess.holds_guard[blamed],
             other_holds_guard: guess.holds_guard[other],
             is_direct: self.access(a).1 != Action::Expose,
+            is_in_earnest: !self.world.only_describes(a),
             pattern: self.pattern(a, b),
             reason: conflict.overlap.reason,
             is_in_core: guess.at_odds.contains(&(a.access, b.access)),
@@ -289,6 +306,21 @@ impl Judge<'_> {
             blames_write: contenders[blamed].is_write,
             brevity: std::cmp::Reverse((a.calls.len() + b.calls.len(), at, other_at)),
         }
+    }
+
+    /// Whether `early` looks like part of getting the object ready, which clients finish before they share it.
+    fn is_setting_up(&self, early: &Trace, other: &Trace, conflict: Conflict) -> bool {
+        let is_bare =
+            early.way.holds.is_empty() && early.way.activity.tasks == 0 && early.way.subject.base != Base::Global;
+        let is_in_lifecycle =
+            self.world.is_lifecycle_method(early.end) && (self.is_write(early) || early.end != other.end);
+        let is_by_maker = early.way.birth.is_some() && other.way.birth.is_none() && early.way.activity.tasks == 0;
+        conflict.overlap.reason != Reason::Threads
+            && (is_bare && is_in_lifecycle || is_by_maker && !early.way.holds.is_empty() && self.is_field())
+    }
+
+    fn is_field(&self) -> bool {
+        matches!(self.state, State::Field(_))
     }
 
     fn race(
@@ -323,6 +355,10 @@ impl Judge<'_> {
             is_solid: false,
             safety,
             is_presumed: false,
+            may_be_confined: contenders.iter().any(|it| {
+                let activity = it.trace.way.activity;
+                activity.callers == Callers::UNKNOWN || activity.tasks & self.world.task_kinds.serial != 0
+            }),
         }
     }
 }
@@ -334,8 +370,9 @@ struct Score {
     lacks_guard: bool,
     other_holds_guard: bool,
     is_direct: bool,
+    is_in_earnest: bool,
     pattern: Pattern,
-    reason: crate::threads::Reason,
+    reason: Reason,
     is_in_core: bool,
     is_elsewhere: bool,
     blames_write: bool,
@@ -387,7 +424,7 @@ impl World<'_> {
         let is_concrete = |&class: &ClassId| {
             !program[class].is_interface()
                 && self.intents.needs_lock(self.flow, class)
-                && !program[class].flags.contains(prfjc_syntax::ast::Flags::ABSTRACT)
+                && !program[class].flags.contains(Flags::ABSTRACT)
         };
         match kinds.iter().find_map(unsafe_kind) {
             Some(_) if kinds.iter().any(is_safe_object) => Some(Safety::Uncertain),

@@ -1,6 +1,7 @@
 //! Ways of ordering two accesses that are no locks. They are recognised, but not proved.
 
 use prfjc_flow::InstRef;
+use prfjc_ir::{FunctionKind, FunctionRef};
 
 use crate::{
     facts::{Channel, Signal},
@@ -11,7 +12,28 @@ use crate::{
 /// How many callers away from an access a signal is looked for.
 const MAX_DISTANCE: usize = 3;
 
+/// By convention, a method whose name starts so is called once, before the object is in use.
+const LIFECYCLE_PREFIXES: [&str; 6] = ["init", "start", "configure", "activate", "afterPropertiesSet", "setUp"];
+
 impl World<'_> {
+    fn name_of(&self, function: FunctionRef) -> &str {
+        let program = self.flow.program;
+        if let FunctionKind::Method(method) = self.flow.code[function].kind {
+            program.text(program[method].name)
+        } else {
+            ""
+        }
+    }
+
+    pub(super) fn is_lifecycle_method(&self, function: FunctionRef) -> bool {
+        LIFECYCLE_PREFIXES.iter().any(|prefix| self.name_of(function).starts_with(prefix))
+    }
+
+    /// Whether the access is made for `toString`, where a stale value does little harm.
+    pub(super) fn only_describes(&self, trace: &Trace) -> bool {
+        self.name_of(trace.end).starts_with("toString")
+    }
+
     fn sites<'t>(&'t self, trace: &'t Trace, access: InstRef) -> impl Iterator<Item = InstRef> + 't {
         std::iter::once(access).chain(trace.calls.iter().map(|&call| self.graph.site(call)))
     }
@@ -32,10 +54,7 @@ impl World<'_> {
     pub(super) fn may_be_signalled(&self, [first, second]: [(&Trace, InstRef); 2], both_write: bool) -> bool {
         let is_ordered = |sender, receiver| {
             let sent = self.channels(sender, |signal, site| signal.sends && signal.at > site.inst);
-            let is_enough = |channel: &Channel| {
-                sent.contains(channel)
-                    && !(both_write && matches!(*channel, Channel::Field(it) if self.flow.program[it].is_volatile()))
-            };
+            let is_enough = |channel: &Channel| sent.contains(channel) && !(both_write && self.is_plain_flag(*channel));
             !sent.is_empty()
                 && self
                     .channels(receiver, |signal, site| signal.receives && signal.at < site.inst)
@@ -43,6 +62,12 @@ impl World<'_> {
                     .any(is_enough)
         };
         is_ordered(first, second) || is_ordered(second, first)
+    }
+
+    /// Whether it is a volatile field that is set by assignment. One that is only ever cleared so is set by a
+    /// compare-and-set, which makes it a lock.
+    fn is_plain_flag(&self, channel: Channel) -> bool {
+        matches!(channel, Channel::Field(it) if self.flow.program[it].is_volatile() && self.is_set_by_assignment(it))
     }
 
     /// Whether `early` comes before the start of the task of `task`, in a function that both pass. They then race only

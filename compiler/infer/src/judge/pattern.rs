@@ -1,6 +1,7 @@
 //! What the code around a write is doing, which says how likely a race on it is to be a fault.
 
 use prfjc_flow::{Flow, InstRef};
+use prfjc_ghost::Root;
 use prfjc_ir::{FunctionKind, InstId, Local, Op, Place, Terminator, Unit};
 use prfjc_resolve::{Constant, FieldId, Type};
 use prfjc_syntax::ast::BinaryOp;
@@ -31,6 +32,7 @@ pub(super) fn pattern_of(flow: &Flow<'_>, at: InstRef) -> Pattern {
         Some(&Op::Read(read)) => read == place || read.field().is_some() && read.field() == place.field(),
         _ => false,
     };
+    let is_own = || place.holder().is_none_or(|holder| matches!(paths.spelling(holder).root, Root::This(_)));
     let function = &unit.functions[unit.function_of(at.inst)];
     match (unit.definition(value), place.field()) {
         (Some(op @ (Op::Binary(..) | Op::Concat(_))), _) if op.operands(unit).any(reads_same) => Pattern::Update,
@@ -38,7 +40,7 @@ pub(super) fn pattern_of(flow: &Flow<'_>, at: InstRef) -> Pattern {
         (Some(Op::Constant(Constant::Boolean(_))), _) => Pattern::Flag,
         (Some(Op::Null), _) => Pattern::Assignment,
         _ if matches!(function.kind, FunctionKind::Method(_)) && function.params.contains(&value) => Pattern::Setter,
-        (_, Some(field)) if is_tested_before(flow, at, field) => Pattern::Lazy,
+        (_, Some(field)) if is_own() && is_tested_before(flow, at, field) => Pattern::Lazy,
         _ => Pattern::Assignment,
     }
 }

@@ -10,7 +10,7 @@ use crate::{
     facts::State,
     intent::Sign,
     origin::{Base, Step},
-    threads::Reason,
+    threads::{Reason, is_exported_class},
     world::World,
 };
 
@@ -45,8 +45,7 @@ impl<'a> Ranker<'a> {
             }
         }
         for class in program.source_classes() {
-            let protected =
-                program.fields(class).iter().filter(|&&field| world.intents.is_protected(world.flow, field));
+            let protected = program.fields(class).iter().filter(|&&field| world.intents.is_protected(field));
             disciplines.entry(class).or_default().protected += protected.count();
         }
         Self { world, disciplines }
@@ -65,6 +64,9 @@ impl<'a> Ranker<'a> {
             _ if race.safety == Safety::Uncertain => {
                 medium_if(race.is_mixed() && race.has_guarded_write && self.is_collection(state))
             }
+            _ if race.is_mixed() && race.depth() <= 2 && self.world.only_describes(&race.blamed.trace) => {
+                Confidence::Medium
+            }
             _ if race.is_mixed() && race.depth() <= 2 => Confidence::High,
             // Threads often have a part of an array each.
             Reason::Threads if race.pattern == Pattern::Element && !program[field].is_volatile() => Confidence::Low,
@@ -77,10 +79,7 @@ impl<'a> Ranker<'a> {
 
     /// The wrapper itself shows that writes are expected at any time.
     fn is_broken_walk(&self, race: &Race) -> bool {
-        race.safety == Safety::Synchronized
-            && race.conflict.is_same_object
-            && race.conflict.overlap.is_probable
-            && !race.blamed.trace.way.is_doubtful
+        race.safety == Safety::Synchronized && race.conflict.is_same_object && race.conflict.overlap.is_probable
     }
 
     fn is_collection(&self, state: State) -> bool {
@@ -99,18 +98,25 @@ impl<'a> Ranker<'a> {
             return race.pattern >= Pattern::Lazy
                 && race.depth() <= 1 + usize::from(matches!(state, State::Contents(_)));
         };
-        let steps = race.blamed.trace.way.subject.steps();
+        let (program, steps) = (self.world.flow.program, race.blamed.trace.way.subject.steps());
         let distance = steps.iter().skip(count).filter(|step| matches!(step, Step::Field(_))).count();
         let is_own = distance == usize::from(matches!(state, State::Contents(_)));
         let class = if is_own { self.world.flow.program[state.field()].class } else { intent.class };
         let Discipline { protected, bare } = self.discipline(class);
         let is_careful = protected >= bare.max(1);
+        let is_in_container = distance == 1 && steps.last() == Some(&Step::Element);
+        let is_for_clients = [&race.blamed, &race.other]
+            .iter()
+            .all(|it| is_exported_class(program, self.world.flow.code[it.trace.end].class));
         match intent.sign {
-            Sign::Declared => is_own || race.pattern >= Pattern::Lazy && distance <= 1,
-            _ if !is_own => is_careful && distance <= 1 && race.pattern >= Pattern::Mutation,
+            Sign::Declared if is_own || race.pattern >= Pattern::Lazy && is_in_container => true,
+            _ if race.may_be_confined || !is_for_clients && race.pattern < Pattern::Lazy => false,
+            _ if !is_own => is_careful && is_in_container && race.pattern >= Pattern::Mutation,
             Sign::Concurrent => is_careful && race.pattern >= Pattern::Lazy,
-            _ if race.pattern >= Pattern::Flag => is_careful || bare <= 2,
-            _ => protected >= 2 * bare && protected > 0 || self.world.flow.program[state.field()].is_volatile(),
+            _ if race.pattern >= Pattern::Flag => {
+                is_careful || protected > 0 && bare <= 2 || bare == 1 && race.pattern != Pattern::Update
+            }
+            _ => protected >= 2 * bare && protected > 0 || program[state.field()].is_volatile(),
         }
     }
 }
@@ -118,8 +124,8 @@ impl<'a> Ranker<'a> {
 impl Race {
     /// Whether the code means the field to have a guard, and does not just happen to hold a lock now and then.
     pub fn is_mixed(&self) -> bool {
-        self.guard.is_some()
-            && (2 * self.guarded >= self.accesses || self.has_guarded_write && 4 * self.guarded >= self.accesses)
+        let is_most = 2 * self.guarded >= self.accesses && (self.pattern > Pattern::Assignment || self.guarded > 2);
+        self.guard.is_some() && (is_most || self.has_guarded_write && 4 * self.guarded >= self.accesses)
     }
 
     /// The fields on the way to the subject.

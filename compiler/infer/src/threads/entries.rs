@@ -5,7 +5,7 @@
 
 use prfjc_flow::Flow;
 use prfjc_ir::{FunctionKind, FunctionRef, Op};
-use prfjc_resolve::{ClassId, MethodId, Type};
+use prfjc_resolve::{ClassId, MethodId, Program, Type};
 use prfjc_syntax::ast::Flags;
 use rayon::prelude::*;
 
@@ -156,8 +156,9 @@ impl Finder<'_> {
 
     fn in_library(&self, function: FunctionRef, method: MethodId, is_called_unseen: bool) -> Entry {
         let (program, callers) = (self.flow.program, self.graph.callers(function));
-        let is_exported =
-            |method: MethodId| program[method].flags.contains(Flags::PUBLIC) && self.is_exported(program[method].class);
+        let is_exported = |method: MethodId| {
+            program[method].flags.contains(Flags::PUBLIC) && is_exported_class(program, program[method].class)
+        };
         let flags = program[method].flags;
         let is_from_constructor = |&call: &_| self.flow.constructs(&self.flow.code[self.graph.caller(call)]);
         if is_called_unseen
@@ -168,11 +169,13 @@ impl Finder<'_> {
         } else if flags.contains(Flags::PRIVATE) || program[method].implicit.is_some() {
             Entry::None
         } else if callers.is_empty() {
-            if flags.contains(Flags::PUBLIC) || !self.is_in_use(program[method].class) {
-                Entry::Client
-            } else {
-                Entry::Doubtful
-            }
+            let class = program[method].class;
+            let is_for_subclasses = flags.contains(Flags::PROTECTED) && program[class].flags.contains(Flags::ABSTRACT);
+            let has_public_face =
+                program.methods(class).iter().any(|&it| program[it].implicit.is_none() && is_exported(it));
+            let is_meant =
+                flags.contains(Flags::PUBLIC) || is_for_subclasses || !has_public_face && !self.is_in_use(class);
+            if is_meant { Entry::Client } else { Entry::Doubtful }
         } else if flags.contains(Flags::PROTECTED)
             && !program[method].is_constructor()
             && callers.iter().all(is_from_constructor)
@@ -223,16 +226,16 @@ impl Finder<'_> {
             .any(|it| program[it].flags.contains(Flags::PRIVATE) || program[it].is_in_body())
     }
 
-    fn is_exported(&self, class: ClassId) -> bool {
-        let program = self.flow.program;
-        let is_visible =
-            |it: ClassId| program[it].flags.contains(Flags::PUBLIC) || program[it].flags.contains(Flags::PROTECTED);
-        program.enclosing_classes(class).all(is_visible)
-    }
-
     /// Whether the sources call into the class from outside, so that they show how it is used.
     fn is_in_use(&self, class: ClassId) -> bool {
         let bodies = self.flow.program.methods(class).iter().filter_map(|&method| self.flow.code.method(method));
         bodies.flat_map(|body| self.graph.callers(body)).any(|call| self.flow.class_of_unit(call.unit) != class)
     }
+}
+
+/// Whether clients can name the class.
+pub(crate) fn is_exported_class(program: &Program, class: ClassId) -> bool {
+    let is_visible =
+        |it: ClassId| program[it].flags.contains(Flags::PUBLIC) || program[it].flags.contains(Flags::PROTECTED);
+    program.enclosing_classes(class).all(is_visible)
 }

@@ -27,10 +27,12 @@ impl Search<'_> {
         let is_constructing = view.is_new(way.subject.base) && way.activity.tasks == 0;
         // A constructor is exempt until another thread may run, since its instances count as safely published.
         if is_constructing && self.world.heap.is_owned(way.subject.steps(), 0) {
-            return way.is_exposed && way.activity.running.possibly != 0 && {
-                self.end_in_constructor(index, function);
-                true
-            };
+            if !way.is_exposed || way.activity.running.possibly == 0 {
+                return false;
+            }
+            way.constructing = Some(way.activity.running);
+            self.end_in_constructor(index, function);
+            return true;
         }
         match self.world.entries.of(function) {
             Entry::None | Entry::Initializer => {}
@@ -55,22 +57,15 @@ impl Search<'_> {
         }
         let birth = self.birth(index, made, is_exposed);
         let placed = view.heap.placed(self.world.flow, way.subject);
+        let stays_here = matches!(placed.base, Base::Made(holder) if !view.heap.is_returned(holder));
         let way = &mut self.nodes[index].way;
+        let placed = if stays_here { way.subject } else { placed };
         // A subject that a callee has made keeps that birth, which tells its instances apart.
         way.birth.get_or_insert(birth);
-        (way.subject, way.is_exposed, way.receiver) = (placed, true, None);
-        if placed.base != Base::Made(made) {
-            for (hold, lock) in way.holds.take_pending() {
-                let is_part = lock.base == Base::Made(made);
-                self.world.add_lock(&mut way.holds, hold, view.heap.placed(self.world.flow, lock), &placed);
-                if !is_part && heap.is_owned(lock.steps(), 0) && matches!(lock.base, Base::Made(_)) {
-                    let mut local = super::Holds::default();
-                    local.insert(hold);
-                    self.world.settle(&mut local, at, &Origin::made(made));
-                    local.iter().for_each(|hold| way.holds.insert(hold));
-                }
-            }
+        if placed != way.subject {
+            self.world.move_holds(&mut way.holds, at, &way.subject, &placed);
         }
+        (way.subject, way.is_exposed, way.receiver) = (placed, true, None);
         match placed.base {
             Base::Made(holder) if view.heap.is_returned(holder) && self.world.flow.code[function].parent.is_none() => {
                 self.world.settle(&mut way.holds, at, &placed);
@@ -102,6 +97,8 @@ impl Search<'_> {
         Birth {
             at: InstRef { unit: at.unit, inst: made },
             activity: Activity { callers, running, ..way.activity },
+            is_whole: !way.subject.has_element(),
+            seen_in: view.function,
             is_one_of_many: is_many && loops(made) & !loops(at.inst) != 0 && !way.roams,
         }
     }

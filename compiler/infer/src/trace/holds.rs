@@ -157,6 +157,9 @@ impl World<'_> {
     /// Names a lock from the nearest object that the steps to the subject and those to the lock have in common.
     fn add_relative(&self, holds: &mut Holds, hold: Hold, subject: &[Step], lock: &[Step]) {
         let common = subject.iter().zip(lock).take_while(|(a, b)| a == b).count();
+        // A collection that guards its elements is named from its own holder.
+        let common =
+            if subject.get(common).is_some_and(|it| it.is_element()) { common.saturating_sub(1) } else { common };
         let via = match subject.get(common) {
             None => None,
             Some(&Step::Field(field)) if !is_link(self.flow, field) && self.heap.is_owned(subject, common) => {
@@ -173,7 +176,8 @@ impl World<'_> {
         let program = self.flow.program;
         let is_own = |slot: &crate::origin::Slot| !self.heap.of(*slot).is_shared && !self.heap.of(*slot).is_given;
         let field = slot_at(lock.steps()).filter(is_own).map(|slot| slot.field);
-        let is_telling = |&class: &ClassId| field.is_some() || program[class].erased != program.known.object;
+        let is_telling =
+            |&class: &ClassId| field.is_some() || hold.is_monitor && program[class].erased != program.known.object;
         Hold { name: Name::Like { field }, class: hold.class.filter(is_telling), ..hold }
     }
 
@@ -182,6 +186,19 @@ impl World<'_> {
         self.add_held(&mut holds, at, &Origin::GLOBAL, None);
         self.settle(&mut holds, at, &Origin::GLOBAL);
         holds
+    }
+
+    /// For a subject that is made as `made`, and from now on is named `placed` after where it is stored.
+    pub(super) fn move_holds(&self, holds: &mut Holds, at: InstRef, made: &Origin, placed: &Origin) {
+        for (hold, lock) in holds.take_pending() {
+            let mut settled = Holds::default();
+            settled.insert(hold);
+            self.settle(&mut settled, at, made);
+            settled.iter().filter(Hold::is_exact).for_each(|it| holds.insert(it));
+            if !settled.is_empty() {
+                self.add_lock(holds, hold, self.view(at).heap.placed(self.flow, lock), placed);
+            }
+        }
     }
 
     /// Names the pending locks at the end of a search, and drops those that other threads surely have their own of.

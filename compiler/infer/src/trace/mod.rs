@@ -8,7 +8,7 @@ mod ends;
 mod holds;
 
 use prfjc_flow::InstRef;
-use prfjc_ir::{FunctionRef, UnitId};
+use prfjc_ir::{FunctionId, FunctionRef, UnitId};
 use prfjc_resolve::ClassId;
 use rustc_hash::FxHashSet;
 
@@ -18,7 +18,7 @@ use crate::{
     facts::{Access, Action, Kind, Runner},
     intent::Intent,
     origin::{Base, Origin, Origins, Step},
-    threads::{Activity, Ambient, CallRef, Callers},
+    threads::{Activity, Ambient, CallRef, Callers, Running},
     values::argument_number,
     world::World,
 };
@@ -48,6 +48,10 @@ pub(crate) struct Birth {
     pub activity: Activity,
     /// It is one of many that are made here, and each task probably has another.
     pub is_one_of_many: bool,
+    /// The subject is not an element of what is made, which may have been made elsewhere.
+    pub is_whole: bool,
+    /// The function in which the search came to it.
+    pub seen_in: FunctionId,
 }
 
 /// What is known of one access on one chain of calls.
@@ -58,6 +62,8 @@ pub(crate) struct Way {
     pub activity: Activity,
     pub birth: Option<Birth>,
     pub exclusive: Exclusive,
+    /// The subject is under construction, and only these tasks can have it yet.
+    pub constructing: Option<Running>,
     /// It passes a call whose target is a guess, or starts at a doubtful entry.
     pub is_doubtful: bool,
     /// A callee has let the base out before the access.
@@ -125,6 +131,7 @@ impl<'a> Search<'a> {
         self.seen.clear();
         for subject in access.subject.origins.iter() {
             let mut way = Way::new(subject, holds.clone());
+            way.is_doubtful = access.is_sentinel || access.subject.origins.is_sentinel(subject);
             if access.action != Action::Expose {
                 self.world.add_held(&mut way.holds, at, &subject, access.subject.spelling.map(|it| (it, &[][..])));
             }
@@ -195,9 +202,9 @@ impl<'a> Search<'a> {
         let mut crossed = Vec::new();
         for actual in actuals.iter() {
             let Some(is_sure) = self.fits(actual, receiver, call, is_receiver) else { continue };
-            for subject in world.view(at).load_all(&actual.into(), way.subject.steps()).iter() {
+            for subject in world.view_of_call(call).load_all(&actual.into(), way.subject.steps()).iter() {
                 let mut next = Way { subject, holds: Holds::default(), ..way.clone() };
-                next.is_doubtful |= !is_sure;
+                next.is_doubtful |= !is_sure || actuals.is_sentinel(actual);
                 next.receiver = receiver.filter(|_| matches!(actual.bare(), Some(Base::Param(_))));
                 next.roams |= way.activity.tasks == 0 && way.subject.has_element() && subject.base != actual.base;
                 self.pass_holds(index, &mut next, callee, call);
@@ -303,13 +310,14 @@ impl<'a> Search<'a> {
 
 impl Way {
     fn new(subject: Origin, holds: Holds) -> Self {
-        let (activity, birth, exclusive, receiver) = Default::default();
+        let (activity, birth, exclusive, constructing, receiver) = Default::default();
         Self {
             subject,
             holds,
             activity,
             birth,
             exclusive,
+            constructing,
             is_doubtful: false,
             is_exposed: false,
             roams: false,

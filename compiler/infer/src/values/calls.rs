@@ -2,7 +2,7 @@
 
 use prfjc_flow::{Callee, Flow, Target, Virtual};
 use prfjc_ir::{self as ir, Dispatch, FunctionId, FunctionRef, Inst, InstId, Local, Op};
-use prfjc_resolve::{ClassId, MethodId, Type};
+use prfjc_resolve::{ClassId, Constant, MethodId, Type};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -79,7 +79,7 @@ impl<'a> Values<'a> {
             self.treat_as_collection(call, &mut args[0]);
             // A library's interface says more than a guess at which of its implementations this is.
             for &target in targets.iter().filter(|_| !(is_library && is_guessed)) {
-                result.union(&self.apply(target, &args, call));
+                result.union(&self.apply(target, &args, call, is_guessed));
             }
             self.add_call(targets, args, Manner::Once, is_guessed);
         }
@@ -101,7 +101,7 @@ impl<'a> Values<'a> {
     pub(super) fn initialize(&mut self, this: Local, class: ClassId) {
         if let Some(target) = self.flow.code.instance_init(class) {
             let args = vec![self.operand(this)];
-            self.apply_summary(self.summary_of(target), &args, |_| Type::ERROR);
+            self.apply_summary(self.summary_of(target), &args, false, |_| Type::ERROR);
             self.add_call([target].into(), args, Manner::Once, false);
         }
     }
@@ -199,16 +199,24 @@ impl<'a> Values<'a> {
         self.known.unit(function.unit).get(function.function.as_u32() as usize)
     }
 
-    fn apply(&mut self, target: FunctionRef, args: &[Operand], call: &ir::Call) -> Origins {
+    fn apply(&mut self, target: FunctionRef, args: &[Operand], call: &ir::Call, is_guessed: bool) -> Origins {
         let unit = self.unit;
         let local = |number: u32| match number.checked_sub(1) {
             Some(position) => unit.list(&call.args).get(position as usize).copied(),
             None => call.receiver,
         };
-        self.apply_summary(self.summary_of(target), args, |it| local(it).map_or(Type::ERROR, |it| unit.locals[it].ty))
+        self.apply_summary(self.summary_of(target), args, is_guessed, |it| {
+            local(it).map_or(Type::ERROR, |it| unit.locals[it].ty)
+        })
     }
 
-    fn apply_summary(&mut self, summary: Option<&Summary>, args: &[Operand], ty: impl Fn(u32) -> Type) -> Origins {
+    fn apply_summary(
+        &mut self,
+        summary: Option<&Summary>,
+        args: &[Operand],
+        is_guessed: bool,
+        ty: impl Fn(u32) -> Type,
+    ) -> Origins {
         let Some(summary) = summary else { return Origins::default() };
         for link in &summary.links {
             let Some((&step, holder)) = link.target.steps().split_last() else { continue };
@@ -220,7 +228,10 @@ impl<'a> Values<'a> {
                 self.facts.heap.expose(Exposure { base, at: self.at, inside: None });
             }
         }
-        for &Effect { on, deed } in &summary.effects {
+        for &Effect { on, mut deed } in &summary.effects {
+            if let Deed::Touch { is_covered, .. } = &mut deed {
+                *is_covered |= is_guessed;
+            }
             let Base::Arg(number) = on.base else { continue };
             let spelling = args.get(number as usize).and_then(|arg| arg.spelling).filter(|_| on.bare().is_some());
             let operand = Operand { spelling, origins: self.substitute(on, args) };
@@ -283,7 +294,13 @@ impl<'a> Values<'a> {
 
     pub(super) fn kinds_of(&self, made: InstId) -> Kinds {
         let inst = &self.unit.insts[made];
+        let is_zero = |&length: &Local| matches!(self.unit.definition(length), Some(Op::Constant(Constant::Int(0))));
         let call = match &inst.op {
+            Op::NewArray { lengths, elements, .. }
+                if elements.is_empty() && self.unit.list(lengths).iter().all(is_zero) =>
+            {
+                return Kinds::from_elem(Kind::Unmodifiable, 1);
+            }
             Op::NewArray { .. } | Op::CloneArray(_) => return Kinds::from_elem(Kind::Array, 1),
             Op::Closure { .. } => return Kinds::from_elem(Kind::Closure, 1),
             Op::New { call, .. } | Op::Call(call) => call,

@@ -106,6 +106,8 @@ pub(crate) struct Viewpoint<'a> {
     pub heap: &'a LocalHeap,
     pub function: FunctionId,
     pub at: InstId,
+    /// The instruction starts another thread, which sees later stores too.
+    pub sees_all: bool,
 }
 
 impl Viewpoint<'_> {
@@ -128,7 +130,8 @@ impl Viewpoint<'_> {
         let mut is_resolved = false;
         if let Some(Base::Made(made)) = holder.bare() {
             let has_happened = |store: &&Store| {
-                store.function != self.function
+                self.sees_all
+                    || store.function != self.function
                     || store.at == self.at
                     || self.shape.may_precede(self.unit, store.at, self.at, Some(made))
             };
@@ -160,7 +163,9 @@ impl Viewpoint<'_> {
         let since = if let Base::Made(made) = base { Some(made) } else { None };
         let has_happened = |it: &Exposure| self.shape.may_precede(self.unit, it.at, self.at, since);
         let gets_out = |it: &Exposure| match it.inside {
-            Some(holder) if self.is_new(holder) => depth > 0 && self.holder_is_exposed(holder, since, depth - 1),
+            Some(holder) if self.is_new(holder) && self.owner(holder) == Some(self.function) => {
+                depth > 0 && self.holder_is_exposed(holder, since, depth - 1)
+            }
             _ => true,
         };
         self.heap.exposures.get(&base).is_some_and(|all| all.iter().any(|it| has_happened(it) && gets_out(it)))

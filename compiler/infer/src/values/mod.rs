@@ -3,6 +3,7 @@
 //! A call of source code has the effect of its callee's summary, and a call of a library that of its stub.
 
 mod calls;
+mod forward;
 mod held;
 mod library;
 mod local_heap;
@@ -158,7 +159,7 @@ impl<'a> Values<'a> {
 
     fn view(&self) -> Viewpoint<'_> {
         let Self { unit, shape, function, at, .. } = *self;
-        Viewpoint { context: self.flow, unit, shape, heap: &self.facts.heap, function, at }
+        Viewpoint { context: self.flow, unit, shape, heap: &self.facts.heap, function, at, sees_all: false }
     }
 
     fn evaluate(&mut self, inst: &'a Inst) -> Origins {
@@ -254,8 +255,17 @@ impl<'a> Values<'a> {
         if !target.is_some_and(|target| self.is_followed(self.unit.locals[target].ty)) {
             return Origins::default();
         }
+        if let Some(value) = self.just_written(place) {
+            return self.of(value);
+        }
         let (holders, step) = self.holders(place);
-        self.load(&holders, step)
+        let loaded = self.load(&holders, step);
+        if !self.is_swapped_out(place) {
+            return loaded;
+        }
+        let taken = Origin::made(self.at).into();
+        self.store(&taken, Step::Element, &self.load(&loaded, Step::Element));
+        taken
     }
 
     fn write(&mut self, place: Place, value: Local) {
@@ -321,7 +331,16 @@ impl<'a> Values<'a> {
         };
         let Self { function, at, .. } = *self;
         let state = State::Field(field);
-        self.facts.accesses.push(Access { function, at, state, action, is_covered: false, subject, ty });
+        self.facts.accesses.push(Access {
+            function,
+            at,
+            state,
+            action,
+            is_covered: false,
+            is_sentinel: false,
+            subject,
+            ty,
+        });
     }
 
     /// Only a value that is tested can hold a thread back.
@@ -350,7 +369,8 @@ impl<'a> Values<'a> {
             for slot in self.is_final.then(|| self.slots_of(origin)).into_iter().flatten() {
                 let subject = Operand { spelling: operand.spelling, origins: origin.into() };
                 let (function, at, state) = (self.function, self.at, State::Contents(slot));
-                self.facts.accesses.push(Access { function, at, state, action, is_covered, subject, ty });
+                let is_sentinel = operand.origins.is_sentinel(origin);
+                self.facts.accesses.push(Access { function, at, state, action, is_covered, is_sentinel, subject, ty });
             }
         }
     }
