@@ -89,6 +89,13 @@ impl Locksets<'_> {
         locks
     }
 
+    /// Whether an item of a method's clause is the lock under which its library calls it.
+    pub(crate) fn is_given_by_library(&self, method: MethodId, item: &Requirement) -> bool {
+        let body = self.flow.code.method(method).filter(|_| self.role(method) == Some(LockRole::CalledLocked));
+        let locks = body.and_then(|body| self.lock_given_to_library(body).zip(self.assumed(body, method, item)));
+        locks.is_some_and(|(given, needed)| given.covers(&needed))
+    }
+
     /// The lock that the object of `function` passes to the constructor of the library class that it extends.
     fn lock_given_to_library(&self, function: FunctionRef) -> Option<Lock> {
         let (flow, class) = (self.flow, self.flow.code[function].class);

@@ -7,7 +7,7 @@ use prfjc_ir::{Call, InstId, Path};
 use prfjc_resolve::{Generic, MethodId};
 
 use super::{Checker, Findings, need::Need, severity};
-use crate::{Basis, Declared, Event, Hold, Lock, Requirement, entry::Entry};
+use crate::{Basis, Declared, Event, Hold, Lock, LockKind, Requirement, entry::Entry};
 
 impl Checker<'_> {
     pub(super) fn check_call(&self, inst: InstId, call: &Call, found: &mut Findings) {
@@ -117,6 +117,9 @@ impl Checker<'_> {
         if self.is_met(&need, &here) || lock.is_none() && here.held.iter().any(|held| held.kind == Hold::Exclusive) {
             return;
         }
+        if !self.is_proved && self.is_on_behalf_of_callers(lock) {
+            return;
+        }
         let wanted = match lock {
             Some(_) => self.describe_need(&need),
             None => format!("the lock of the condition `{}`", self.name(&receiver)),
@@ -126,5 +129,13 @@ impl Checker<'_> {
             .with_symbol(self.symbol())
             .with_note("without it, this call throws `IllegalMonitorStateException`");
         found.diagnostics.push(self.explain(error, inst, &need, &here));
+    }
+
+    /// Whether this method is itself one of a condition's, or its class is given a condition and has no lock of its own.
+    fn is_on_behalf_of_callers(&self, lock: Option<Lock>) -> bool {
+        let (locksets, program) = (self.locksets, self.program);
+        let mut fields = program.enclosing_classes(locksets.flow.code[self.function].class).flat_map(|it| program.fields(it));
+        self.method().is_some_and(|method| locksets.role(method).is_some())
+            || lock.is_none() && fields.all(|&field| locksets.lock_kind(program.field_type(field)) == LockKind::Monitor)
     }
 }

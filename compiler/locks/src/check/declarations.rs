@@ -1,6 +1,6 @@
 //! What declarations promise about locks, apart from their bodies.
 
-use prfjc_diagnostics::{Assumption, AssumptionKind, Code, Diagnostic};
+use prfjc_diagnostics::{Assumption, AssumptionKind, Code, Diagnostic, Severity};
 use prfjc_ghost::Root;
 use prfjc_resolve::{FieldId, MethodId};
 use prfjc_syntax::Name;
@@ -69,10 +69,14 @@ fn mismatch(locksets: &Locksets<'_>, method: MethodId, base: MethodId) -> Option
     let (name, lock) = (locksets.method_name(base), locksets.item_name_in(method, &item.path));
     let message =
         format!("`{}` {verb} `{lock}`, but `{name}`, which it overrides, does not", locksets.method_name(method));
-    let error = Diagnostic::error(Code::OverrideMismatch, program.method_location(method)?, message)
+    // A library's method cannot be given the clause, and plain code often does call such an override under the lock only.
+    let is_unavoidable = program[program[base].class].declaration.is_none() && !locksets.flow.is_proved(program[method].class);
+    let severity = if is_unavoidable { Severity::Warning } else { Severity::Error };
+    let error = Diagnostic::new(severity, Code::OverrideMismatch, program.method_location(method)?, message)
         .with_label(format!("a call of `{name}` can get here, and is not held to that"))
         .with_symbol(program.method_name(method))
         .with_help(match verb {
+            "requires" if is_unavoidable => format!("take `{lock}` in this method, or silence this if all callers hold it"),
             "requires" => format!("take `{lock}` in this method, or require it of the callers of `{name}` too"),
             _ => format!("give `{name}` the same clause, or leave the locks as they were"),
         });
@@ -88,6 +92,7 @@ fn binds_callers(locksets: &Locksets<'_>, method: MethodId, item: &Requirement) 
     let is_root = matches!(item.path.as_root(), Some(Root::This(class)) if locksets.is_its_own_root(class))
         && item.kind == Hold::Monitor;
     match item.basis {
+        _ if locksets.is_given_by_library(method, item) => false,
         Basis::Declared => item.kind != Hold::Required && !(is_proved && is_root),
         Basis::Asserted => is_proved,
         Basis::Inherited(_) => false,

@@ -57,7 +57,7 @@ impl Checker<'_> {
         }
     }
 
-    fn method(&self) -> Option<MethodId> {
+    pub(super) fn method(&self) -> Option<MethodId> {
         if let FunctionKind::Method(method) = self.locksets.flow.code[self.function].kind { Some(method) } else { None }
     }
 
