@@ -3,7 +3,7 @@
 Only files that use `@GuardedBy` are mutated. Both tools get the one file, with the library's own jar and its
 dependencies on the class path. A tool catches a mutant if it reports an error that it does not report in the original.
 Many mutants touch nothing that is annotated, so no checker of annotations can catch them. The run fails if Error Prone
-catches one that prfjc does not.
+catches one that prfjc does not, unless `equivalent-mutants.tsv` says why it is no fault.
 """
 
 import argparse
@@ -31,6 +31,10 @@ class Mutant:
     path: Path
     line: int
     kind: str
+
+    @property
+    def place(self) -> str:
+        return f"{self.original.name}:{self.line}"
 
 
 def blank(text: str) -> str:
@@ -75,7 +79,9 @@ def score(options: argparse.Namespace, coordinates: str) -> list[tuple[Mutant, b
         mutants = [it for file in sorted(library.sources.rglob("*.java")) for it in mutate(file, Path(folder))]
         files = sorted({it.original for it in mutants}) + [it.path for it in mutants]
         ours, theirs = run_prfjc(options, class_path, files), run_error_prone(options, class_path, files)
-    return [(it, bool(ours[it.path] - ours[it.original]), bool(theirs[it.path] - theirs[it.original])) for it in mutants]
+    return [
+        (it, bool(ours[it.path] - ours[it.original]), bool(theirs[it.path] - theirs[it.original])) for it in mutants
+    ]
 
 
 def main() -> int:
@@ -88,15 +94,18 @@ def main() -> int:
     options = parser.parse_args()
 
     results = [result for coordinates in options.libraries for result in score(options, coordinates)]
+    lines = Path(__file__).with_name("equivalent-mutants.tsv").read_text(encoding="utf-8").splitlines()
+    equivalent = dict(line.split("\t") for line in lines if not line.startswith("#"))
     for mutant, ours, theirs in results:
         if not ours and (theirs or options.verbose):
-            print(f"{mutant.original.name}:{mutant.line}: {'only Error Prone' if theirs else 'neither'} catches it")
+            who = "only Error Prone" if theirs else "neither"
+            print(f"{mutant.place}: {who} reports it. {equivalent.get(mutant.place, '')}".rstrip())
     print("| Removed | Mutants | prfjc | Error Prone | Error Prone only |\n|---|---|---|---|---|")
     for kind in ("synchronized", "lock()", None):
         rows = [(ours, theirs) for mutant, ours, theirs in results if kind in (None, mutant.kind)]
         counts = [len(rows), sum(it[0] for it in rows), sum(it[1] for it in rows), rows.count((False, True))]
         print(f"| {f'`{kind}`' if kind else 'all'} | {' | '.join(map(str, counts))} |")
-    return int(any(theirs and not ours for _, ours, theirs in results))
+    return int(any(theirs and not ours and it.place not in equivalent for it, ours, theirs in results))
 
 
 if __name__ == "__main__":

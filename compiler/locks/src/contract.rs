@@ -51,7 +51,8 @@ impl Locksets<'_> {
     /// item means that lock itself: it is a `Lock`, a guard or waited on, or it stands in plain code. The other items,
     /// and in proved code all that name an owner parameter, are for the owner rules.
     pub fn checks_requirement(&self, caller: ClassId, callee: MethodId, item: &Declared) -> bool {
-        let is_checked = |it: &Requirement| it.path == *item && it.kind != Hold::Required;
+        let is_lock_parameter = || matches!(item.root, Root::Owner(_)) && self.is_a_guard(item, None);
+        let is_checked = |it: &Requirement| it.path == *item && (it.kind != Hold::Required || is_lock_parameter());
         self.contract(callee).requires.iter().any(is_checked) && self.checks_guard(caller, item)
     }
 
@@ -88,7 +89,9 @@ impl Locksets<'_> {
         let is_trusted = spec.in_stub && level == Level::Stubbed;
         let means_itself = self.lock_kind(ty) != LockKind::Monitor
             || level != Level::Proved && !is_trusted
-            || name.location.is_some() && self.is_a_guard(&name.path, flow.program.class_of(ty))
+            || name.location.is_some()
+                && !matches!(name.path.root, Root::Owner(_))
+                && self.is_a_guard(&name.path, flow.program.class_of(ty))
             || flow.body(method).is_some_and(|body| self.waits_on(body, &name.path));
         let kind = if means_itself { self.hold_of(ty) } else { Hold::Required };
         (means_itself || !is_trusted).then_some(Requirement {

@@ -10,6 +10,9 @@ use crate::{Held, Hold, Lock, LockKind, Locksets, Requirement, Since, entry::Ent
 /// Deserialization calls these in place of a constructor.
 const DESERIALIZERS: [&str; 2] = ["readObject", "readObjectNoData"];
 
+/// Lombok's annotations that wrap a method's body in a lock, by code that is not in the source.
+const LOCK_GENERATORS: [&str; 2] = ["Synchronized", "Locked"];
+
 impl Locksets<'_> {
     pub(crate) fn declared_entry(&self, function: FunctionRef) -> Entry {
         let (flow, data) = (self.flow, &self.flow.code[function]);
@@ -19,7 +22,7 @@ impl Locksets<'_> {
             FunctionKind::Method(method) => {
                 entry.held = declared(self.of_method(function, method));
                 entry.constructs = entry.constructs.or(self.deserializes(method).then_some(data.class));
-                entry.is_unsure = flow.ghosts.method(method).has_invalid_guard;
+                entry.is_unsure = flow.ghosts.method(method).has_invalid_guard || self.gets_generated_lock(method);
             }
             FunctionKind::Closure => entry.held = declared(self.of_closure(function)),
             FunctionKind::StaticInit => {
@@ -35,6 +38,15 @@ impl Locksets<'_> {
             entry.is_unsure |= self.fate(function).is_unknown;
         }
         entry
+    }
+
+    fn gets_generated_lock(&self, method: MethodId) -> bool {
+        let program = self.flow.program;
+        program[method].declaration.filter(|_| !self.flow.is_proved(program[method].class)).is_some_and(|at| {
+            let ast = program.ast(at.file);
+            let mut names = ast[ast[at.node].modifiers.annotations].iter().flat_map(|annotation| &ast[annotation.path]);
+            names.any(|it| LOCK_GENERATORS.contains(&program.text(it.name)))
+        })
     }
 
     fn deserializes(&self, method: MethodId) -> bool {

@@ -1,8 +1,8 @@
 //! Which objects the guards of fields name.
 
 use prfjc_flow::Flow;
-use prfjc_ghost::{FieldSpec, LockName, Path, Root, Step};
-use prfjc_resolve::ClassId;
+use prfjc_ghost::{FieldSpec, LockName, OwnerParam, Path, Root, Step};
+use prfjc_resolve::{ClassId, Generic};
 use rustc_hash::FxHashSet;
 
 use crate::Locksets;
@@ -13,6 +13,7 @@ enum End {
     Member(Step),
     Class(ClassId),
     Instance(ClassId),
+    Parameter(OwnerParam),
 }
 
 impl End {
@@ -23,7 +24,8 @@ impl End {
             (None, Root::StaticCall(method)) => Self::Member(Step::Call(method)),
             (None, Root::Class(class)) => Self::Class(class),
             (None, Root::This(class)) => Self::Instance(class),
-            (None, Root::Param(_) | Root::Local(_) | Root::Owner(_)) => return None,
+            (None, Root::Owner(param)) => Self::Parameter(param),
+            (None, Root::Param(_) | Root::Local(_)) => return None,
         })
     }
 }
@@ -62,7 +64,10 @@ impl Locksets<'_> {
         let class = match end {
             End::Member(Step::Field(field)) => program[field].class,
             End::Member(Step::Call(method)) => program[method].class,
-            End::Class(class) | End::Instance(class) => class,
+            End::Class(class)
+            | End::Instance(class)
+            | End::Parameter(OwnerParam { declarer: Generic::Class(class), .. }) => class,
+            End::Parameter(_) => return false,
         };
         self.guards.0.contains(&end)
             || program[class].declaration.is_none() && ends_in(self.flow, class).any(|it| it == end)

@@ -28,6 +28,9 @@ public class MissingClasses {
 
     void countGlobally() { synchronized (Locks.GLOBAL) { global++; } }
 
+    @lombok.Locked("lock")
+    void countInGeneratedLock() { count++; }
+
     void stillChecked() {
         Locks.log("adding");
         total++; // error: unprotected-access

@@ -115,7 +115,7 @@ impl Checker<'_> {
         locks && (!does_more || need.lock.is_some_and(|lock| lock.path == paths.spelling(value)))
     }
 
-    fn copy_at(&self, user: Point, value: Local) -> Option<Local> {
+    pub(super) fn copy_at(&self, user: Point, value: Local) -> Option<Local> {
         let (paths, Point::Inst(inst)) = (self.paths(), user) else { return None };
         paths.unit.insts[inst].target.filter(|&copy| copy != value && paths.source(copy) == paths.source(value))
     }

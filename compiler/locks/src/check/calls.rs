@@ -134,7 +134,8 @@ impl Checker<'_> {
     /// Whether this method is itself one of a condition's, or its class is given a condition and has no lock of its own.
     fn is_on_behalf_of_callers(&self, lock: Option<Lock>) -> bool {
         let (locksets, program) = (self.locksets, self.program);
-        let mut fields = program.enclosing_classes(locksets.flow.code[self.function].class).flat_map(|it| program.fields(it));
+        let mut fields =
+            program.enclosing_classes(locksets.flow.code[self.function].class).flat_map(|it| program.fields(it));
         self.method().is_some_and(|method| locksets.role(method).is_some())
             || lock.is_none() && fields.all(|&field| locksets.lock_kind(program.field_type(field)) == LockKind::Monitor)
     }

@@ -70,13 +70,16 @@ fn mismatch(locksets: &Locksets<'_>, method: MethodId, base: MethodId) -> Option
     let message =
         format!("`{}` {verb} `{lock}`, but `{name}`, which it overrides, does not", locksets.method_name(method));
     // A library's method cannot be given the clause, and plain code often does call such an override under the lock only.
-    let is_unavoidable = program[program[base].class].declaration.is_none() && !locksets.flow.is_proved(program[method].class);
+    let is_unavoidable =
+        program[program[base].class].declaration.is_none() && !locksets.flow.is_proved(program[method].class);
     let severity = if is_unavoidable { Severity::Warning } else { Severity::Error };
     let error = Diagnostic::new(severity, Code::OverrideMismatch, program.method_location(method)?, message)
         .with_label(format!("a call of `{name}` can get here, and is not held to that"))
         .with_symbol(program.method_name(method))
         .with_help(match verb {
-            "requires" if is_unavoidable => format!("take `{lock}` in this method, or silence this if all callers hold it"),
+            "requires" if is_unavoidable => {
+                format!("take `{lock}` in this method, or silence this if all callers hold it")
+            }
             "requires" => format!("take `{lock}` in this method, or require it of the callers of `{name}` too"),
             _ => format!("give `{name}` the same clause, or leave the locks as they were"),
         });

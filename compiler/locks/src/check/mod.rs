@@ -8,6 +8,7 @@ mod escape;
 mod finality;
 mod leak;
 mod need;
+mod trust;
 mod wording;
 
 use std::cell::OnceCell;
@@ -96,6 +97,10 @@ impl<'a> Checker<'a> {
                 }
                 _ => {}
             }
+        }
+        if self.is_proved {
+            self.trust_own_lock(found);
+            unit.insts_of(self.id()).for_each(|inst| self.trust_read_half(inst, found));
         }
         self.check_leaks(has_lock_calls, found);
         if reads_guarded {
