@@ -91,6 +91,10 @@ pub enum Kind {
         value: Local,
         by: Option<MethodId>,
     },
+    /// A move in a `.java` file, of a reference that stays where it was.
+    LeftBehind {
+        place: Place,
+    },
     UsedAfterMove {
         value: Local,
         moved: Local,

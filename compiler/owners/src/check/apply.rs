@@ -42,7 +42,10 @@ impl Checker<'_> {
                 }
                 Effect::Holds(subject) => {
                     let operand = self.subject(subject, binding);
-                    if !self.is_bounded_at_creation(subject, &operand, binding) {
+                    let is_bounded = matches!(subject, Subject::Owned(it) if effects.contains(Effect::Excludes(it, Excluded::Itself)))
+                        && operand.chain.links.is_empty()
+                        && operand.chain.end == Owner::Itself;
+                    if !is_bounded && !self.is_bounded_at_creation(subject, &operand, binding) {
                         self.need_root(here, operand, deed, false);
                     }
                 }

@@ -2,7 +2,8 @@
 
 use prfjc_flow::dataflow::{self, Analysis, Point};
 use prfjc_ghost::{Excluded, Root};
-use prfjc_ir::{FunctionId, InstId, Local, MoveSource, Op, Place};
+use prfjc_ir::{BlockId, FunctionId, InstId, Local, MoveSource, Op, Place, Terminator};
+use prfjc_syntax::FileKind;
 use rustc_hash::FxHashMap;
 
 use super::{At, Checker, unique::Source};
@@ -52,8 +53,13 @@ impl Checker<'_> {
         for (id, inst) in &unit.insts {
             match inst.op {
                 Op::Move(MoveSource::Variable(variable)) => moved.entry(id).or_default().push(variable),
-                Op::Move(MoveSource::Place(Place::Element { .. })) => {
-                    self.note_emptied(self.at(id), Effect::Moves(None))
+                Op::Move(MoveSource::Place(place)) => {
+                    if place.field().is_none() {
+                        self.note_emptied(self.at(id), Effect::Moves(None));
+                    }
+                    if self.declared.program.ast(unit.file).kind == FileKind::Java && !self.is_overwritten(id, place) {
+                        self.report(self.at(id).site, Kind::LeftBehind { place });
+                    }
                 }
                 _ => {}
             }
@@ -82,6 +88,47 @@ impl Checker<'_> {
         let moves = Moves { checker: self, moved, ended };
         let found: Vec<_> = unit.functions.keys().flat_map(|function| moves.uses_of_dead(function)).collect();
         found.into_iter().for_each(|(site, kind)| self.report(site, kind));
+    }
+
+    /// A move in a comment leaves no `null`, so the code itself has to replace the reference at once.
+    fn is_overwritten(&self, moved: InstId, place: Place) -> bool {
+        let (unit, paths) = (self.unit, self.roots.paths);
+        let same = |one: Local, other: Local| {
+            let constants = (unit.definition(one), unit.definition(other));
+            paths.spelling(one) == paths.spelling(other)
+                || matches!(constants, (Some(Op::Constant(one)), Some(Op::Constant(other))) if one == other)
+        };
+        let is_place = |other: Place| match (place, other) {
+            (Place::Element { array, index }, Place::Element { array: other, index: at }) => {
+                same(array, other) && same(index, at)
+            }
+            _ => {
+                place.field() == other.field()
+                    && place.holder().zip(other.holder()).is_none_or(|(one, other)| same(one, other))
+            }
+        };
+        let next = |&block: &BlockId| match unit.blocks[block].terminator {
+            Terminator::Goto(next)
+                if unit.blocks[next].insts.start >= unit.blocks[block].insts.end && next != block =>
+            {
+                Some(next)
+            }
+            _ => None,
+        };
+        let straight = std::iter::successors(Some(unit.block_of(moved)), next).take(unit.blocks.len());
+        let after = straight.flat_map(|block| unit.blocks[block].insts.iter()).filter(|&inst| inst > moved);
+        // The first call may be the one that takes the object.
+        let mut calls = 0;
+        after.map(|inst| &unit.insts[inst].op).find_map(|op| match *op {
+            Op::Write(other, _) if is_place(other) => Some(true),
+            Op::Read(other) | Op::Move(MoveSource::Place(other)) if other.field() == place.field() => Some(false),
+            Op::MonitorExit(_) => Some(false),
+            Op::Call(_) => {
+                calls += 1;
+                (calls > 1).then_some(false)
+            }
+            _ => None,
+        }) == Some(true)
     }
 
     /// The locals that are `root` or hold something that it owns.

@@ -1,8 +1,8 @@
 //! Writes: none to what is read-only or promised to stay unwritten, and callers learn of the rest.
 
-use prfjc_flow::Slot;
+use prfjc_flow::{Slot, dataflow::Point};
 use prfjc_ghost::{Excluded, Root, Step};
-use prfjc_ir::FunctionId;
+use prfjc_ir::{FunctionId, Local, Op};
 use prfjc_resolve::Generic;
 
 use super::{At, Checker};
@@ -77,7 +77,9 @@ impl Checker<'_> {
                 Root::Param(index) => Slot::Param(index as usize),
                 _ => Slot::Receiver,
             };
-            let is_part = candidate.chain.links.first().is_some_and(|link| chain.links.contains(link));
+            let is_promised = self.frame(function).contract.unwritten.iter().any(|&(it, _)| it == slot);
+            let is_part = candidate.chain.links.first().is_some_and(|link| chain.links.contains(link))
+                || is_promised && slot.local(data).is_some_and(|param| self.may_be_alias(chain, param));
             // What shares the root of a lambda or an inner object is what it stands for.
             let is_stand_in =
                 slot == Slot::Receiver && candidate.chain.links.len() > 1 && candidate.chain.has_root_of(chain);
@@ -104,6 +106,22 @@ impl Checker<'_> {
             }
         }
         is_told
+    }
+
+    /// Whether the chain passes a variable to which `param` is assigned at some time.
+    fn may_be_alias(&self, chain: &Chain, param: Local) -> bool {
+        let (mut aliases, mut next) = (vec![param], 0);
+        while let Some(&alias) = aliases.get(next) {
+            for &point in self.roots.paths.users(alias) {
+                let Point::Inst(inst) = point else { continue };
+                let inst = &self.unit.insts[inst];
+                let copy =
+                    inst.target.filter(|it| matches!(inst.op, Op::Copy(_) | Op::Cast { .. }) && !aliases.contains(it));
+                aliases.extend(copy);
+            }
+            next += 1;
+        }
+        aliases.into_iter().any(|alias| chain.links.contains(&self.roots.name_of(alias)))
     }
 
     /// Whether the callers of a library's base method take it to write nothing: a function, or a cursor that only moves.

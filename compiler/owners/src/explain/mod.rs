@@ -43,8 +43,10 @@ impl<'a> Explainer<'a> {
             |fault: &&Fault| !matches!(fault, Fault::Mismatch { .. }) || !disabled.contains(&Rule::OwnersAgree);
         let mut assumptions = Vec::new();
         for fault in typed.faults.iter().filter(is_checked) {
-            let (Fault::Mismatch { site, .. } | Fault::Outlives { site, .. } | Fault::UncheckedCast { site, .. }) =
-                *fault;
+            let (Fault::Mismatch { site, .. }
+            | Fault::Outlives { site, .. }
+            | Fault::UncheckedCast { site, .. }
+            | Fault::Unlisted { site, .. }) = *fault;
             let diagnostic = self.wording(site).fault(fault);
             if !seen.insert((site.span, diagnostic.code)) {
                 continue;
@@ -89,7 +91,7 @@ impl Problem {
             | Kind::Shared { .. }
             | Kind::SharedByOverride { .. }
             | Kind::FinalAfterEscape { .. } => Code::ThreadEscape,
-            Kind::Copied { .. } => Code::UniqueCopy,
+            Kind::Copied { .. } | Kind::LeftBehind { .. } => Code::UniqueCopy,
             Kind::UsedAfterMove { .. } => Code::UseAfterMove,
             Kind::ThreadAsTask { .. } => Code::OwnerMismatch,
         }

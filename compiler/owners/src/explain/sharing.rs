@@ -59,6 +59,11 @@ impl Wording<'_> {
                 diagnostic
                     .with_help("move it with `--`, which leaves `null` behind, or lend it to a parameter marked `!e`")
             }
+            Kind::LeftBehind { place } => {
+                error(format!("{} still refers to the object after this move", self.place(place)))
+                    .with_note("a move in a comment changes no code, so it leaves no `null` behind")
+                    .with_help("assign it in the next statement")
+            }
             Kind::UsedAfterMove { value, moved, at } => {
                 let (value, moved) = (names.value(value), names.value(moved));
                 let message = if value == moved {

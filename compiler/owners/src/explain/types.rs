@@ -42,6 +42,16 @@ impl Wording<'_> {
                     ))
                     .with_help("keep the owner in place of its part, or copy the part")
             }
+            Fault::Unlisted { variable, .. } => {
+                let variable = names.value(variable);
+                Diagnostic::error(
+                    Code::ThreadEscape,
+                    self.at,
+                    format!("{variable} is used in a `fork` that does not list it"),
+                )
+                .with_note("the new thread gets a copy of each local in the parentheses, and no other")
+                .with_help(format!("add {variable} to the list"))
+            }
             Fault::UncheckedCast { ref to, .. } => Diagnostic::warning(
                 Code::UncheckedCast,
                 self.at,

@@ -2,11 +2,11 @@
 
 use prfjc_flow::Capture;
 use prfjc_ghost::{Root, WrittenType};
-use prfjc_ir::{FunctionId, FunctionRef, InstId, Local, Locals, Op, Path, WrittenId};
+use prfjc_ir::{FunctionId, FunctionRef, InstId, Local, LocalKind, Locals, Op, Path, WrittenId};
 use prfjc_resolve::{ClassId, Generic, MethodId, Nesting, Type};
 use smallvec::smallvec;
 
-use super::{Destination, Holding, Inference, Site, unify::Flow};
+use super::{Destination, Fault, Holding, Inference, Site, unify::Flow};
 use crate::{
     bindings::{Bindings, Referent},
     declared::Signature,
@@ -167,7 +167,13 @@ impl Inference<'_> {
             });
             self.set(param, ty);
         }
-        self.capture(id, Owner::Itself, self.paths.captures(function));
+        let is_this = |capture: &Capture| self.unit.locals[capture.local].kind == LocalKind::This;
+        let (this, unlisted): (Vec<_>, Vec<_>) = self.paths.captures(function).into_iter().partition(is_this);
+        self.capture(id, Owner::Itself, this);
+        for Capture { local, first_use } in unlisted {
+            let site = first_use.map_or(site, |inst| self.site(inst));
+            self.out.faults.push(Fault::Unlisted { site, variable: local });
+        }
     }
 
     fn capture(&mut self, made: InstId, holder: Owner, captures: Vec<Capture>) {

@@ -177,7 +177,7 @@ impl Inference<'_> {
                     (*found, *expected) = (found.map_owners(&mut resolve), expected.map_owners(&mut resolve));
                 }
                 Fault::UncheckedCast { to, .. } => *to = to.map_owners(&mut resolve),
-                Fault::Outlives { .. } => {}
+                Fault::Outlives { .. } | Fault::Unlisted { .. } => {}
             }
         }
         self.check_scopes();

@@ -89,6 +89,11 @@ pub enum Fault {
         site: Site,
         to: Ty,
     },
+    /// A `fork` uses a local that it does not list.
+    Unlisted {
+        site: Site,
+        variable: Local,
+    },
 }
 
 /// What asks for a type.
