@@ -135,4 +135,10 @@ pub enum Trust {
     AnyClass(MethodId),
     Kept(MethodId),
     Clone,
+    /// A read lock loses the name by which it is known as one.
+    ReadLock,
+    /// It overrides a method that takes a lock.
+    OwnLock(MethodId),
+    /// A guard calls it.
+    SameLock(MethodId),
 }

@@ -115,6 +115,9 @@ impl Roots<'_> {
     /// The class whose needs a library's method has for this receiver: the one that made it, if that can be seen.
     pub fn class_at_run_time(&self, object: Local) -> Option<ClassId> {
         let (unit, source) = (self.paths.unit, self.paths.source(object));
+        if let Some(given) = self.fork_argument(source).filter(|_| !unit.locals[source].is_mutable()) {
+            return self.class_at_run_time(given);
+        }
         match unit.definition(source).filter(|_| !unit.locals[source].is_mutable())? {
             Op::Read(place) => self.declared.exact_class_of_field(place.field()?),
             op => self.declared.class_made_by(op),
@@ -133,6 +136,17 @@ impl Roots<'_> {
             .and_then(|it| self.class_at_run_time(it))
             .filter(is_better)
             .unwrap_or(written)
+    }
+
+    /// What is copied into `local`, if a `fork` lists that.
+    pub fn fork_argument(&self, local: Local) -> Option<Local> {
+        let (unit, body) = (self.paths.unit, self.paths.unit.locals[local].function);
+        let data = Some(&unit.functions[body]).filter(|it| it.kind == prfjc_ir::FunctionKind::Fork)?;
+        let index = data.params.iter().position(|&param| param == local)?;
+        unit.insts_of(data.parent?).find_map(|inst| match unit.insts[inst].op {
+            Op::Fork { function, ref args } if function == body => unit.list(args).get(index).copied(),
+            _ => None,
+        })
     }
 
     /// The one name of the object that `local` holds: a final expression if there is one, else a temporary.

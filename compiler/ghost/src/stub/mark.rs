@@ -116,6 +116,9 @@ impl Marked<'_> {
             Mark::Pool => self.spec.makes_pool = true,
             Mark::Stream(role) => {
                 self.spec.stream = Some(role);
+                if role == StreamRole::Stage {
+                    self.apply(Mark::View);
+                }
                 self.apply(Mark::Runs(Runs::Lazily));
             }
             Mark::Thread(role) => self.spec.thread = Some(role),

@@ -57,6 +57,7 @@ impl Checker<'_> {
             let deed = if is_write { Deed::Write(place) } else { Deed::Read(place) };
             self.need_main_thread(here, deed);
         }
+        self.check_guard_calls(inst, field);
         let is_fixed = data.is_final() && *declared.field_type(field) == Ty::Free;
         if matches!(class.level, Level::Plain | Level::Unknown) && !is_fixed {
             self.trust(here.site, Trust::UnprovedField(field));

@@ -207,7 +207,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn note_opaque(&mut self, here: At, method: MethodId) {
-        match self.is_implicit(here.site) {
+        let class = self.unit.functions[here.site.function].class;
+        match self.is_implicit(here.site) && !self.declared.leaves_no_trace(class) {
             true => self.record_in(here.site.function, Effect::Opaque, here),
             false => self.trust(here.site, Trust::AnyClass(method)),
         }

@@ -1,7 +1,7 @@
 //! Calls and creations: finding the callee's effects, and what they are about here.
 
 use prfjc_flow::{Callee, Slot};
-use prfjc_ghost::{Excluded, Root, Runs};
+use prfjc_ghost::{Excluded, MethodSpec, Root, Runs};
 use prfjc_ir::{Call, CallOrigin, Dispatch, InstId, Local, Op};
 use prfjc_resolve::{ClassId, MethodId, Type};
 use prfjc_syntax::Name;
@@ -10,8 +10,8 @@ use super::{At, Checker, apply::Binding};
 use crate::{
     bindings::Bindings,
     effect::{Effect, Effects, Subject},
-    problem::{Kind, Trust},
-    roots::at,
+    problem::{Deed, Kind, Trust},
+    roots::{Chain, at},
     ty::{Owner, Ty},
 };
 
@@ -22,6 +22,7 @@ impl Checker<'_> {
         if object.is_some_and(|object| self.typed.types[object] == Ty::Unknown) {
             return;
         }
+        self.check_read_lock(inst, call);
         if let (Some(base), Some(receiver), Dispatch::Virtual) =
             (declared.open_base(call.method), object, call.dispatch)
         {
@@ -64,6 +65,12 @@ impl Checker<'_> {
         }
         match declared.calls().callee(declared, self.unit, call) {
             Callee::Virtual(joined) if declared.is_summarized(call.method) => self.known.virtual_call(joined).clone(),
+            // A stub bounds what overrides need, but not which of their own fields they empty.
+            Callee::Virtual(joined) => {
+                let mut effects = self.analysis.effects_of(site, call.method, self.known);
+                effects.extend(self.known.virtual_call(joined).iter().filter(|(it, _)| matches!(it, Effect::Moves(_))));
+                effects
+            }
             _ => self.analysis.effects_of(site, call.method, self.known),
         }
     }
@@ -110,10 +117,51 @@ impl Checker<'_> {
                 }
             }
         }
+        if let Some(result) = self.unit.insts[inst].target.filter(|_| !declared.program[call.method].is_constructor()) {
+            self.check_wrapped(here, call, &spec, result);
+        }
+        if spec.advances
+            && let Some(cursor) = call.receiver
+        {
+            self.advance(here, call, cursor);
+        }
         let is_settled = |effect| matches!(effect, Effect::Holds(it) | Effect::Writes(it) if settled.contains(&it));
         let mut rest = Effects::default();
         rest.extend(effects.iter().filter(|&(effect, _)| !is_settled(effect)));
         rest
+    }
+
+    /// A view of several objects has the root of only one.
+    fn check_wrapped(&mut self, here: At, call: &Call, spec: &MethodSpec, result: Local) {
+        let view = self.roots.chain_of(result);
+        for (index, &arg) in self.unit.list(&call.args).iter().enumerate() {
+            let chain = self.roots.chain_of(arg);
+            let is_free = |chain: &Chain| matches!(chain.end, Owner::Stateless | Owner::Readonly | Owner::Unknown);
+            let is_wrapped = spec.param(index).is_some_and(|param| param.wrapped);
+            if is_wrapped && view.end != Owner::Stateless && !is_free(&chain) && !chain.has_root_of(&view) {
+                self.trust(here.site, Trust::Kept(call.method));
+            }
+        }
+    }
+
+    /// Moving a cursor is no write to its collection, but it is one to a cursor that others may have too.
+    fn advance(&mut self, here: At, call: &Call, cursor: Local) {
+        let (paths, function) = (self.roots.paths, here.site.function);
+        let source = paths.source(cursor);
+        let runs_alone = self.unit.enclosing_functions(function).find(|&it| self.frame(it).runs_at.is_none());
+        let is_own = match self.unit.definition(source) {
+            // A cursor that wraps another is moved as a whole.
+            Some(Op::Read(_)) => self
+                .frame(function)
+                .contract
+                .called_blindly_as
+                .is_some_and(|base| self.declared.spec_on(self.declared.program[base].class, base).advances),
+            _ => self.roots.fork_argument(source).is_none() && Some(self.unit.locals[source].function) >= runs_alone,
+        };
+        if !is_own {
+            let deed = Deed::Call { method: call.method, origin: call.origin, cause: None };
+            self.note_write(here, &self.operand(cursor), deed);
+        }
     }
 
     /// A library uses an argument only through its methods.
@@ -179,7 +227,7 @@ impl Checker<'_> {
             });
             for chain in adopted.into_iter().filter(|chain| !chain.links.contains(&name)) {
                 let operand = crate::problem::Operand { chain, ..self.operand(arg) };
-                let deed = crate::problem::Deed::Call { method: call.method, origin: call.origin, cause: None };
+                let deed = Deed::Call { method: call.method, origin: call.origin, cause: None };
                 self.need_root(self.at(inst), operand, deed, true);
             }
         }

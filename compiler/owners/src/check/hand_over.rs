@@ -80,6 +80,22 @@ impl Checker<'_> {
         }
     }
 
+    /// No caller checks what `main` asks for. It has its arguments to itself, so it may share them only for reading.
+    pub(super) fn check_entry_point(&mut self, function: FunctionId) {
+        let (data, effects) = (&self.unit.functions[function], &self.summaries[function].at_calls);
+        let (FunctionKind::Method(method), &[args]) = (data.kind, &data.params[..]) else { return };
+        let is_shared = |&(effect, _): &(Effect, _)| matches!(effect, Effect::HandsOver { is_once: false, .. });
+        let shared = effects.iter().find(is_shared);
+        if self.declared.program[method].name == prfjc_syntax::Name::MAIN
+            && effects.contains(Effect::Writes(Subject::param(0)))
+            && let Some((_, cause)) = shared
+        {
+            let site = crate::infer::Site { function, span: cause.map_or(data.span, |cause| cause.span) };
+            let deed = Deed::HandOver { method, cause };
+            self.report(site, Kind::Unprotected { inst: None, deed, operand: self.operand(args), is_write: true });
+        }
+    }
+
     /// What running the task asks for, and how that names the task.
     fn task_effects(&self, operand: &Operand, method: MethodId) -> (Effects, Option<Subject>) {
         let (declared, program) = (self.declared, self.declared.program);

@@ -6,6 +6,8 @@
 mod access;
 mod apply;
 mod call;
+mod construction;
+mod exclusion;
 mod hand_over;
 mod join;
 mod lending;
@@ -205,6 +207,8 @@ impl Checker<'_> {
         self.check_moves();
         for id in self.unit.functions.keys() {
             self.check_borrowed_params(id);
+            self.check_own_lock(id);
+            self.check_entry_point(id);
             self.promote(id);
         }
         for id in self.unit.functions.keys() {

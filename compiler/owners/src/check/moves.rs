@@ -7,7 +7,7 @@ use prfjc_syntax::FileKind;
 use rustc_hash::FxHashMap;
 
 use super::{At, Checker, unique::Source};
-use crate::{effect::Effect, infer::Site, problem::Kind, ty::Owner};
+use crate::{effect::Effect, infer::Site, problem::Kind, roots::Chain, ty::Owner};
 
 /// The locals that may be dead, each with the move that ended it.
 type Dead = Vec<(Local, Local, InstId)>;
@@ -134,14 +134,16 @@ impl Checker<'_> {
     /// The locals that are `root` or hold something that it owns.
     fn dependents(&self, root: Local) -> Vec<Local> {
         let is_root = |local| local == root || self.source_of(local) == Source::Variable(root);
-        let names_root = |owner| {
-            let chain = self.roots.chain_above(owner);
-            chain.links.iter().any(|link| matches!(link.root, Root::Local(local) if is_root(local)))
+        let leads_to_root = |chain: Chain| {
+            self.protecting(&chain).links.iter().any(|link| matches!(link.root, Root::Local(local) if is_root(local)))
         };
+        let names_root = |owner| leads_to_root(self.roots.chain_above(owner));
+        let is_held_by_root =
+            |local| self.typed.types[local].first() == Owner::Unique && leads_to_root(self.roots.chain_of(local));
         self.unit
             .locals
             .keys()
-            .filter(|&local| is_root(local) || self.typed.types[local].mentions(names_root))
+            .filter(|&local| is_root(local) || is_held_by_root(local) || self.typed.types[local].mentions(names_root))
             .collect()
     }
 
@@ -197,13 +199,16 @@ impl Moves<'_> {
                 Point::End(block) => unit.blocks[block].terminator.operand().into_iter().collect(),
                 Point::Inst(inst) => {
                     let op = &unit.insts[inst].op;
-                    let captures = match *op {
+                    let mut captures = match *op {
                         Op::Closure { function, .. } | Op::Fork { function, .. } => paths.captures(function),
                         Op::New { ref call, .. } => {
                             paths.class_captures(self.checker.declared.program[call.method].class)
                         }
                         _ => Vec::new(),
                     };
+                    // A lambda that is only ever run in place borrows what it captures until then.
+                    let running = unit.functions.keys().filter(|&it| self.checker.frame(it).runs_at == Some(inst));
+                    captures.extend(running.flat_map(|it| paths.captures(it)));
                     let is_unlock = matches!(op, Op::MonitorExit(_));
                     op.operands(unit).filter(|_| !is_unlock).chain(captures.iter().map(|it| it.local)).collect()
                 }

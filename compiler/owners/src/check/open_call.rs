@@ -101,18 +101,7 @@ impl Checker<'_> {
         };
         let apply = |this: &mut Self, method: MethodId, effects: &Effects| {
             let declaring = program[method].class;
-            let ty = declared.as_super(&receiver.ty, declaring, receiver.local.map(at));
-            // A subclass that is known only by its creation has the type arguments of its supertype.
-            let ty = ty.unwrap_or_else(|| {
-                declared.narrow(
-                    &receiver.ty,
-                    program.this_type(declaring),
-                    &Default::default(),
-                    Default::default(),
-                    &mut |_| Owner::Foreign,
-                )
-            });
-            let mut bindings = ty.as_object().map(|ty| declared.bindings_of(ty)).unwrap_or_default();
+            let mut bindings = this.bindings_for(receiver, class, declaring);
             this.bind_argument(method, other, &mut bindings);
             let binding = Binding {
                 method,
@@ -129,6 +118,13 @@ impl Checker<'_> {
         let own =
             program.is_subclass(class, program[base].class).then(|| program.implementation(class, base)).flatten();
         if let Some(own) = own {
+            let is_hidden = |&it: &_| {
+                let written = declared.skip_variables(&receiver.ty).class();
+                written.and_then(|written| declared.same_variable(class, it, written)).is_none()
+            };
+            if exact.is_some() && own != base && program[class].type_params.iter().any(is_hidden) {
+                self.note_opaque(here, base);
+            }
             let own = if exact.is_some() && declared.is_described(own) {
                 self.as_declared_by(&receiver.ty, own, base)
             } else {
@@ -157,6 +153,24 @@ impl Checker<'_> {
                 self.note_opaque(here, base);
             }
         }
+    }
+
+    /// The terms of `declaring`, for a receiver of the class `class`, which its type may not show.
+    fn bindings_for(&self, receiver: &Operand, class: ClassId, declaring: ClassId) -> Bindings {
+        let (declared, program) = (self.declared, self.declared.program);
+        let of = |ty: &Ty| ty.as_object().map(|ty| declared.bindings_of(ty)).unwrap_or_default();
+        if let Some(ty) = declared.as_super(&receiver.ty, declaring, receiver.local.map(at)) {
+            return of(&ty);
+        }
+        let (known, own) = (declared.skip_variables(&receiver.ty), program.this_type(declaring));
+        let mut bindings =
+            of(&declared.narrow(known, own, &Default::default(), Default::default(), &mut |_| Owner::Foreign));
+        // A subclass that is known only by its creation has the type arguments of its supertype.
+        for (variable, ty) in &mut bindings.types {
+            let same = known.class().and_then(|written| declared.same_variable(class, *variable, written));
+            *ty = same.and_then(|same| of(known).ty(same).cloned()).unwrap_or(Ty::Free);
+        }
+        bindings
     }
 
     /// The library method of the static type, whose type variables are known here, if it has one of its own.

@@ -1,10 +1,9 @@
 //! Whether a thread holds the root of an object, and else whether its callers can be asked to.
 
-use prfjc_flow::InstRef;
 use prfjc_ghost::{Excluded, Root, Step};
 use prfjc_ir::{FunctionId, FunctionKind, InstId, Path};
 use prfjc_locks::{Hold, Since};
-use prfjc_resolve::{ClassId, Generic};
+use prfjc_resolve::Generic;
 use smallvec::SmallVec;
 
 use super::{At, Checker};
@@ -113,7 +112,9 @@ impl Checker<'_> {
         if let Some(Root::Class(class)) = root.as_root()
             && self.is_initializing(here, class)
         {
-            return true;
+            let is_static_field = chain.links.len() == 1 && operand.local.is_none();
+            let is_locked = self.declared.locks.taken(self.roots.paths.id, inst).iter().any(|held| held.path == root);
+            return is_static_field || is_locked || !self.gives_away_part_of(class);
         }
         if !self.is_lent_thread(operand, chain) {
             return self.has_lock(inst, root, is_write);
@@ -129,44 +130,12 @@ impl Checker<'_> {
     }
 
     /// The instruction, and those of the enclosing functions during which it runs.
-    fn points_of(&self, here: At) -> impl Iterator<Item = (FunctionId, InstId)> {
+    pub(super) fn points_of(&self, here: At) -> impl Iterator<Item = (FunctionId, InstId)> {
         let outer = |&(function, _): &(FunctionId, InstId)| {
             let call = self.frame(function).runs_at?;
             Some((self.unit.function_of(call), call)).filter(|&(outer, _)| outer < function)
         };
         std::iter::successors(here.inst.map(|inst| (here.site.function, inst)), outer)
-    }
-
-    pub(super) fn is_initializing(&self, here: At, class: ClassId) -> bool {
-        self.points_of(here).any(|(function, _)| {
-            let function = &self.unit.functions[function];
-            function.kind == FunctionKind::StaticInit && function.class == class
-        })
-    }
-
-    /// No other thread can know `this`, or what it or its guards own, before it escapes.
-    pub(super) fn is_under_construction(&self, here: At, chain: &Chain) -> bool {
-        self.points_of(here).any(|(function, inst)| {
-            let (data, Some(construction)) = (&self.unit.functions[function], &self.frame(function).construction)
-            else {
-                return false;
-            };
-            let is_own = |link: &Path| link.root == Root::This(data.class) && self.is_made_with_this(link);
-            // A call may let `this` out, and go on to use it.
-            let escapes_here = construction.escape() == Some(InstRef { unit: self.roots.paths.id, inst })
-                && self.unit.insts[inst].op.call().is_some();
-            let has_escaped = construction.escape_before(inst).is_some() || escapes_here;
-            chain.links.iter().any(is_own) && !(has_escaped && self.is_on(Rule::ConstructionEnds))
-        })
-    }
-
-    /// `this` itself, or an object that is made for one of its final fields.
-    fn is_made_with_this(&self, link: &Path) -> bool {
-        match link.split_last() {
-            None => true,
-            Some((this, Step::Field(field))) => this.as_root().is_some() && self.declared.is_made_for(field),
-            Some(_) => false,
-        }
     }
 
     /// What all callers of a private method require, or an enclosing `holds` assumes.

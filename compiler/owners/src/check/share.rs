@@ -23,10 +23,12 @@ impl Checker<'_> {
             let is_unmoved =
                 holding.captured.is_none() && holding.holder == Owner::Unique && holding.part.first() == Owner::Unique;
             if !is_unmoved {
-                let (here, holder) = (
-                    At { site: holding.site, inst: None, is_class_wide: false },
-                    self.roots.chain_above(holding.holder),
-                );
+                let here = At { site: holding.site, inst: None, is_class_wide: false };
+                let mut holder = self.roots.chain_above(holding.holder);
+                // A lambda that is composed with a stateless one can go wherever that can.
+                if holder.end == Owner::Stateless && holding.captured.is_some() && holding.holder.object().is_some() {
+                    holder = self.roots.chain_above(Owner::Itself);
+                }
                 self.hold(here, &holder, &holding.part, holding.captured, None);
             }
         }

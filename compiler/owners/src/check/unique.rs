@@ -81,12 +81,7 @@ impl Checker<'_> {
                 Op::Fork { ref args, .. } => {
                     unit.list(args).iter().for_each(|&value| self.give_away(here, value, None))
                 }
-                Op::CloneArray(array) => {
-                    let element = self.typed.types[array].as_object().and_then(|it| it.args.first());
-                    if let Some(owner) = element.map(|ty| self.declared.first_owner(ty)) {
-                        self.copy_of(here, owner, array, None);
-                    }
-                }
+                Op::CloneArray(array) => self.copy_elements(here, array),
                 Op::Call(ref call) | Op::New { ref call, .. } => self.pass_arguments(id, call),
                 _ => {}
             }
@@ -102,6 +97,12 @@ impl Checker<'_> {
             }
         }
         self.check_captures();
+    }
+
+    fn copy_elements(&mut self, here: At, array: Local) {
+        if let Some(element) = self.typed.types[array].as_object().and_then(|it| it.args.first()) {
+            self.copy_of(here, self.declared.first_owner(element), array, None);
+        }
     }
 
     /// `value` is put where it outlasts the expression.
@@ -140,6 +141,9 @@ impl Checker<'_> {
 
     fn pass_arguments(&mut self, inst: InstId, call: &Call) {
         let (declared, here) = (self.declared, self.at(inst));
+        if let Some((source, _)) = declared.copied_arrays(self.unit, call) {
+            self.copy_elements(here, source);
+        }
         for (slot, arg) in Slot::arguments(self.unit, call) {
             if let Slot::Param(index) = slot {
                 self.check_thread_as_task(here, arg, declared.program.signature(call.method).params[index]);

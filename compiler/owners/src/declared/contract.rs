@@ -73,8 +73,11 @@ impl Declared<'_> {
                     && data.arity == 0
                     && self.is_thread(data.class)
                     && !self.is_lent_to_its_thread(data.class);
+                let unseen =
+                    self.open_base(method).filter(|_| data.implicit.is_none() && self.leaves_no_trace(data.class));
+                contract.called_blindly_as = contract.called_blindly_as.or(unseen);
                 let own = self.written_requires(method).or(is_alone.then(Vec::new));
-                if let Some(limit) = if runs_unlocked { Some(Vec::new()) } else { own } {
+                if let Some(limit) = if runs_unlocked || unseen.is_some() { Some(Vec::new()) } else { own } {
                     (contract.limit, contract.limited_by) = (Some(limit), Some(method));
                 }
             }

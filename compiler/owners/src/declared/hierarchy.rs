@@ -2,7 +2,7 @@
 
 use prfjc_ghost::{Root, WrittenType};
 use prfjc_ir::Path;
-use prfjc_resolve::{ClassId, Generic, Nesting};
+use prfjc_resolve::{ClassId, Generic, Nesting, TypeVarId};
 
 use super::Declared;
 use crate::{
@@ -68,6 +68,15 @@ impl Declared<'_> {
             _ => Referent::Named(path),
         };
         Some(self.bindings_of(own).apply(ancestor, &mut referent).with_first(own.owners[0]))
+    }
+
+    /// The type variable of `class` that is the same as `variable`, of another supertype, in every `heir`.
+    pub fn same_variable(&self, heir: ClassId, variable: TypeVarId, class: ClassId) -> Option<TypeVarId> {
+        let Generic::Class(declaring) = self.program[variable].declarer else { return None };
+        let arguments = |base| Some(self.as_super(self.class_type(heir), base, None)?.as_object()?.args.clone());
+        let index = self.program[declaring].type_params.iter().position(|&it| it == variable)?;
+        let meaning = arguments(declaring)?.get(index)?.clone();
+        self.program[class].type_params.get(arguments(class)?.iter().position(|it| *it == meaning)?).copied()
     }
 
     pub fn bindings_of(&self, ty: &ObjectTy) -> Bindings {

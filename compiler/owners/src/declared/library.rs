@@ -93,7 +93,7 @@ impl Declared<'_> {
                 need(Subject::param(index), spec.param(index));
             }
         }
-        effects.extend(self.effects_on_contents(method, &spec).map(|effect| (effect, None)));
+        effects.extend(self.effects_on_contents(site, method, &spec).map(|effect| (effect, None)));
         effects
             .extend(spec.bounds.iter().map(|it| (Effect::Excludes(Atom::Owner(it.param), it.excluded), it.location)));
         if matches!(self.locks.role(method), Some(LockRole::Waits(_) | LockRole::Unlocks(_))) {
@@ -102,13 +102,17 @@ impl Declared<'_> {
         effects
     }
 
-    fn effects_on_contents(&self, method: MethodId, spec: &MethodSpec) -> impl Iterator<Item = Effect> {
+    fn effects_on_contents(&self, site: ClassId, method: MethodId, spec: &MethodSpec) -> impl Iterator<Item = Effect> {
         let calls = |subject, method| Effect::Calls { subject, method, is_detached: false };
         let mut effects: Vec<Effect> = Vec::new();
         for (index, param) in spec.params.iter().enumerate() {
             effects.extend(param.calls.iter().map(|&method| calls(Subject::param(index), method)));
         }
-        effects.extend(spec.content_calls.iter().map(|it| calls(Subject::Owned(Atom::Type(it.variable)), it.method)));
+        for call in &spec.content_calls {
+            // The stub may be that of an override, which has type variables of its own.
+            let variable = self.same_variable(site, call.variable, self.program[method].class).unwrap_or(call.variable);
+            effects.push(calls(Subject::Owned(Atom::Type(variable)), call.method));
+        }
         if !spec.moves {
             let signature = self.default_signature(method);
             let is_passed =

@@ -19,11 +19,16 @@ impl Declared<'_> {
         })
     }
 
+    /// Whether types say nothing of its instances, so that a call on one cannot tell which override it runs.
+    pub fn leaves_no_trace(&self, class: ClassId) -> bool {
+        self.is_stateless(class) && self.program[class].type_params.is_empty()
+    }
+
     fn instance_fields(&self, class: ClassId) -> impl Iterator<Item = FieldId> {
         self.program.fields(class).iter().copied().filter(|&field| !self.program[field].is_static())
     }
 
-    pub(super) fn has_only_final_fields(&self, class: ClassId) -> bool {
+    pub fn has_only_final_fields(&self, class: ClassId) -> bool {
         self.instance_fields(class).all(|field| self.program[field].is_final())
     }
 

@@ -119,6 +119,24 @@ impl Declared<'_> {
         last.filter(is_packed).into_iter()
     }
 
+    /// An array that a library reads and one that it writes, both taken as `Object`, as by `System.arraycopy`. Its
+    /// signature cannot say that elements go from one to the other.
+    pub fn copied_arrays(&self, unit: &Unit, call: &Call) -> Option<(Local, Local)> {
+        let (args, params) = (unit.list(&call.args), &self.program.signature(call.method).params);
+        let find = |is_read| {
+            let fits = |it: &prfjc_ghost::ParamSpec| {
+                it.no_escape && it.no_write == is_read && !it.untouched && it.calls.is_empty()
+            };
+            let index = (0..args.len()).find(|&index| {
+                params.get(index) == Some(&self.program.known.object)
+                    && self.program.element_type(unit.locals[args[index]].ty).is_some()
+                    && self.ghosts.method(call.method).param(index).is_some_and(fits)
+            });
+            index.map(|index| args[index])
+        };
+        find(true).zip(find(false)).filter(|_| self.is_described(call.method))
+    }
+
     /// The arguments that a library's object keeps, to use them in later calls.
     pub fn kept_arguments(&self, unit: &Unit, call: &Call) -> Vec<Local> {
         if !self.is_described(call.method) || call.args.is_empty() || self.is_imported(self.program[call.method].class)

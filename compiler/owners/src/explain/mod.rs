@@ -177,6 +177,11 @@ impl Wording<'_> {
             Trust::Kept(method) => {
                 format!("`{}` keeps an argument, and is trusted to use it only under its lock", names.method(method))
             }
+            Trust::ReadLock => "this read lock is passed on as a `Lock`, and is trusted to guard no write".to_owned(),
+            Trust::OwnLock(method) => format!("`{}` is trusted to keep other threads out", names.method(method)),
+            Trust::SameLock(method) => {
+                format!("the guard `{}` is trusted to give the same lock each time", names.method(method))
+            }
             Trust::Clone => "a clone is trusted not to share what the original owns".to_owned(),
         };
         Assumption { location: self.at, kind: AssumptionKind::CallToUnproved, message }

@@ -3,7 +3,7 @@
 use prfjc_flow::Slot;
 use prfjc_ghost::{Root, Runs, WrittenType};
 use prfjc_ir::{Call, InstId, Local, LocalKind, Op, Path, WrittenId};
-use prfjc_resolve::{ClassId, Generic, Type, TypeVarId};
+use prfjc_resolve::{ClassId, Generic, Type, TypeKind, TypeVarId};
 
 use super::{Destination, Inference, Site, unify::Flow};
 use crate::{
@@ -86,12 +86,23 @@ impl Inference<'_> {
         for &variable in callee.type_params.iter().chain(own_variables.into_iter().flatten()) {
             self.respect_bound(site, variable, &bindings, member);
         }
+        if let Some((source, target)) = declared.copied_arrays(unit, call) {
+            let (found, expected) = (self.ty(source), self.ty(target));
+            let found = found.with_first(expected.first());
+            self.flow(Flow { site, value: Some(source), found, expected, place: Destination::Element });
+        }
+        for &thrown in declared.program.throws(call.method) {
+            if let TypeKind::Variable(variable) = declared.program.kind(thrown) {
+                bindings.ty(variable).into_iter().for_each(|ty| self.throw(site, None, ty.clone()));
+            }
+        }
         self.note_hand_overs(id, call, object);
         object.into_iter().for_each(|object| self.note_kept(call, object));
         let result = match declared.fresh_view(unit, call, self.roots().receiver_class(call)) {
             true => self.fresh_result(&signature.result, &bindings, member),
             false => self.at_use(&signature.result, &bindings, member),
         };
+        self.note_wrapped(call, &result);
         if !bindings.is_empty() {
             self.out.calls.insert(id, bindings);
         }
@@ -226,6 +237,20 @@ impl Inference<'_> {
                 self.known_holdings.push((Owner::Itself, ty));
             } else if self.roots().chain_of(keeper).end != Owner::Var(var) {
                 self.table.bind(var, Owner::Within(at(keeper)));
+            }
+        }
+    }
+
+    /// A nameless object that goes into a view, as a lambda goes into `andThen`, gets the view's root.
+    fn note_wrapped(&mut self, call: &Call, view: &Ty) {
+        let spec = self.declared.ghosts.method(call.method);
+        for (index, &arg) in self.unit.list(&call.args).iter().enumerate() {
+            let owner = self.ty(arg).first();
+            let is_wrapped = spec.param(index).is_some_and(|param| param.wrapped) && matches!(view, Ty::Object(_));
+            if let Some(var) = self.table.open(owner).filter(|&var| is_wrapped && !self.table.has(var, Traits::NAMED))
+                && self.roots().chain_above(view.first()).end != Owner::Var(var)
+            {
+                self.table.bind(var, view.first());
             }
         }
     }

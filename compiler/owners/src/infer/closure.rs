@@ -165,6 +165,7 @@ impl Inference<'_> {
                 captured: Some(param),
                 made: None,
             });
+            let ty = ty.map_owners(&mut |owner| self.inside_fork(owner, function, args));
             self.set(param, ty);
         }
         let is_this = |capture: &Capture| self.unit.locals[capture.local].kind == LocalKind::This;
@@ -173,6 +174,21 @@ impl Inference<'_> {
         for Capture { local, first_use } in unlisted {
             let site = first_use.map_or(site, |inst| self.site(inst));
             self.out.faults.push(Fault::Unlisted { site, variable: local });
+        }
+    }
+
+    /// The body knows an owner that the `fork` lists by its own copy.
+    fn inside_fork(&self, owner: Owner, body: FunctionId, args: &Locals) -> Owner {
+        let (roots, resolved) = (self.roots(), self.table.resolve(owner));
+        let Some(path) = resolved.object().map(|path| roots.name(path)) else { return owner };
+        let mut copies = self.unit.functions[body].params.iter().zip(self.unit.list(args));
+        let copy = copies.find(|&(&param, &arg)| {
+            !self.unit.locals[param].is_mutable() && roots.name_of(arg).as_root() == Some(path.root)
+        });
+        match (copy.and_then(|(&param, _)| path.rebase(at(param))), resolved) {
+            (Some(path), Owner::Object(_)) => Owner::Object(path),
+            (Some(path), _) => Owner::Within(path),
+            (None, _) => owner,
         }
     }
 

@@ -40,18 +40,24 @@ impl Inference<'_> {
             }
             Terminator::Throw(value) => {
                 let found = self.ty(value);
-                if self.table.resolve(found.first()) != Owner::Readonly
-                    && self
-                        .declared
-                        .skip_variables(&found)
-                        .class()
-                        .is_some_and(|class| self.declared.fixed(class).is_none())
-                {
-                    let thrown = self.declared.skip_variables(&found).with_first(Owner::ThisThread);
-                    self.assign(site, value, &thrown, Destination::Thrown);
-                }
+                self.throw(site, Some(value), found);
             }
             _ => {}
+        }
+    }
+
+    /// A handler takes what it catches to be thread-local, unless the class that it names owns itself.
+    pub(super) fn throw(&mut self, site: Site, value: Option<Local>, found: Ty) {
+        let (declared, program) = (self.declared, self.declared.program);
+        let Some(class) = declared.skip_variables(&found).class() else { return };
+        let hides_owner = |class| declared.fixed(class).is_none();
+        let mut bases = std::iter::successors(program.superclass(class), |&it| program.superclass(it));
+        let has_state = |class| declared.is_proved(class) && !declared.has_only_final_fields(class);
+        if self.table.resolve(found.first()) != Owner::Readonly
+            && (hides_owner(class) || bases.any(|base| hides_owner(base) && has_state(base)))
+        {
+            let expected = declared.skip_variables(&found).with_first(Owner::ThisThread);
+            self.flow(Flow { site, value, found, expected, place: Destination::Thrown });
         }
     }
 
@@ -243,10 +249,22 @@ impl Inference<'_> {
         }
         // A record's own `equals` only compares what it casts.
         let is_implicit = matches!(self.unit.functions[site.function].kind, FunctionKind::Method(it) if declared.program[it].implicit.is_some());
-        if is_unchecked && !is_implicit {
+        if is_unchecked && !is_implicit || !is_proof && self.reveals_foreign_exception(value, &ty) {
             self.out.faults.push(Fault::UncheckedCast { site, to: ty.clone() });
         }
         ty
+    }
+
+    /// A library's result counts as fresh, but a cause was made by whoever threw it, who may be another thread.
+    fn reveals_foreign_exception(&self, value: Local, target: &Ty) -> bool {
+        let (declared, source) = (self.declared, self.paths.source(value));
+        let has_state = |class| {
+            let mut classes = std::iter::successors(Some(class), |&it| declared.program.superclass(it));
+            classes.any(|it| declared.is_proved(it) && !declared.has_only_final_fields(it))
+        };
+        matches!(self.unit.definition(source), Some(Op::Call(call)) if declared.is_described(call.method))
+            && self.unit.locals[source].ty == declared.program.known.throwable
+            && target.class().is_some_and(has_state)
     }
 
     /// Whether the target has an owner, written or that of a type variable, of which the value's type says nothing.

@@ -58,6 +58,18 @@ impl Inference<'_> {
                 made: None,
             });
         }
+        // It may move to any thread, where its type no longer tells what it holds.
+        let is_moved = is_outermost && self.table.open(first).is_some() && self.table.resolve(wanted) == Owner::Unique;
+        if is_moved && expected.owners().len() < found.owners().len() {
+            let part = found.clone();
+            self.out.holdings.push(Holding {
+                site: flow.site,
+                holder: Owner::Itself,
+                part,
+                captured: None,
+                made: None,
+            });
+        }
         let mut agrees = self.unify(first, wanted, is_outermost, flow);
         // A type variable is all that is known of its values, and comparing bounds could go on without end.
         if matches!(expected, Ty::Variable(_)) || !is_outermost && matches!(found, Ty::Variable(_)) {

@@ -85,7 +85,29 @@ impl Verifier<'_> {
                 self.report(Diagnostic::error(Code::InvalidOwner, at, message).with_help(help));
             }
         }
+        self.inherits_consistently(class, at);
         self.trust_in_supertypes(class, at);
+    }
+
+    /// An interface that is inherited along two ways has the same owners along both.
+    fn inherits_consistently(&mut self, class: ClassId, at: Location) {
+        let (declared, program) = (self.declared, self.declared.program);
+        let this = Some(prfjc_ir::Path::new(prfjc_ghost::Root::This(class)));
+        let supertypes: Vec<_> = declared.supertypes(class).collect();
+        for base in program.ancestors(class)[1..].iter().map(|it| it.class).filter(|_| supertypes.len() > 1) {
+            let mut views = supertypes.iter().filter_map(|ty| declared.as_super(ty, base, this));
+            let Some(first) = views.next() else { continue };
+            let differs = |other: &crate::ty::Ty| {
+                first.owners().iter().zip(other.owners()).skip(1).any(|(&own, other)| own != other)
+            };
+            if let Some(other) = views.find(differs) {
+                let (name, first, other) =
+                    (program.short_class_name(class), self.names.ty(&first), self.names.ty(&other));
+                let message = format!("`{name}` inherits both `{first}` and `{other}`");
+                let help = "write the same owners in both supertypes";
+                return self.report(Diagnostic::error(Code::InvalidOwner, at, message).with_help(help));
+            }
+        }
     }
 
     fn field(&mut self, field: FieldId) {
