@@ -119,6 +119,10 @@ pub enum Kind {
     FrozenFunction {
         value: Local,
     },
+    /// A `Lock` or a thread is passed as the owner of another argument, to a method that would take its monitor.
+    OwnerAsMonitor {
+        value: Local,
+    },
     /// The state of a thread is seen as that of another kind of object, whose monitor would seem to protect it.
     ThreadAsTask {
         value: Local,
@@ -137,6 +141,8 @@ pub enum Trust {
     Clone,
     /// A read lock loses the name by which it is known as one.
     ReadLock,
+    /// A static initializer uses what belongs to the main thread.
+    InitializedOnMain,
     /// It overrides a method that takes a lock.
     OwnLock(MethodId),
     /// A guard calls it.

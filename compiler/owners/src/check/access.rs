@@ -121,6 +121,15 @@ impl Checker<'_> {
             if !stays {
                 return self.report(here.site, Kind::OffMainThread { deed });
             }
+            // An initializer has no caller to tell, and runs in whichever thread first uses its class.
+            let used = match deed {
+                Deed::Read(place) | Deed::Write(place) => place.field().map(|field| self.declared.program[field].class),
+                Deed::Call { method, .. } => Some(self.declared.program[method].class),
+                _ => None,
+            };
+            if data.kind == FunctionKind::StaticInit && used != Some(data.class) {
+                self.trust(here.site, Trust::InitializedOnMain);
+            }
             return self.record_in(function, Effect::OnMainThread, here);
         }
     }

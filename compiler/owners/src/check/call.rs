@@ -23,6 +23,7 @@ impl Checker<'_> {
             return;
         }
         self.check_read_lock(inst, call);
+        self.check_owner_arguments(inst, call);
         if let (Some(base), Some(receiver), Dispatch::Virtual) =
             (declared.open_base(call.method), object, call.dispatch)
         {

@@ -1,11 +1,18 @@
-//! Locks that may not keep other threads out, which the promise then has to assume that they do.
+//! Locks that may not keep other threads out: an error where that is plain, and else an assumption.
 
 use prfjc_flow::Use;
 use prfjc_ghost::{LockMode, LockRole, Root, Step};
-use prfjc_ir::{Call, FunctionId, FunctionKind, InstId, Op};
+use prfjc_ir::{Call, CallOrigin, FunctionId, FunctionKind, InstId, Op};
+use prfjc_locks::LockKind;
+use prfjc_syntax::Name;
 
 use super::Checker;
-use crate::{infer::Site, problem::Trust};
+use crate::{
+    effect::{Effect, Subject},
+    infer::Site,
+    problem::{Deed, Kind, Trust},
+    ty::Owner,
+};
 
 impl Checker<'_> {
     /// A read lock is known as one only by the name of its pair. Under any other it passes for an exclusive `Lock`.
@@ -29,6 +36,47 @@ impl Checker<'_> {
             || self.unit.insts.values().any(|inst| is_passed_on(&inst.op))
         {
             self.trust(self.at(inst).site, Trust::ReadLock);
+        }
+    }
+
+    /// What a `Lock` or a thread owns is not protected by its monitor, which is all that a more general type shows.
+    pub(super) fn check_owner_arguments(&mut self, inst: InstId, call: &Call) {
+        let (declared, program) = (self.declared, self.declared.program);
+        let is_monitor = |ty| {
+            let is_lent = |class| declared.is_proved(class) && declared.is_lent_to_its_thread(class);
+            declared.locks.lock_kind(ty) == LockKind::Monitor && !program.class_of(ty).is_some_and(is_lent)
+        };
+        let params = &program.signature(call.method).params;
+        for (index, (&value, &param)) in self.unit.list(&call.args).iter().zip(params.iter()).enumerate() {
+            if !declared.is_summarized(call.method) || is_monitor(self.unit.locals[value].ty) || !is_monitor(param) {
+                continue;
+            }
+            let signature = self.analysis.signatures.of(declared, call.method);
+            let names_it = |owner: Owner| owner.object().and_then(|it| it.as_root()) == Some(Root::Param(index as u32));
+            if signature.params.iter().any(|ty| ty.mentions(names_it)) {
+                self.report(self.at(inst).site, Kind::OwnerAsMonitor { value });
+            }
+        }
+    }
+
+    /// A thread that locks itself starts with no lock, so it cannot inherit a `run` that is lent the thread's state.
+    pub(super) fn check_inherited_run(&mut self, function: FunctionId) {
+        let (declared, program, data) = (self.declared, self.declared.program, &self.unit.functions[function]);
+        if !declared.constructs(data) || !declared.is_thread(data.class) || declared.is_lent_to_its_thread(data.class) {
+            return;
+        }
+        let mut classes = std::iter::successors(Some(data.class), |&it| program.superclass(it));
+        let run = classes
+            .find_map(|it| program.declared_methods(it, Name::RUN).iter().copied().find(|&it| program[it].arity == 0));
+        if let (Some(run), Some(value)) = (run.filter(|&it| declared.is_summarized(it)), data.this)
+            && self
+                .analysis
+                .effects_of(data.class, run, self.known)
+                .contains(Effect::Holds(Subject::receiver(program[run].class)))
+        {
+            let deed = Deed::Call { method: run, origin: CallOrigin::Implicit, cause: program.method_location(run) };
+            let kind = Kind::Unprotected { inst: None, deed, operand: self.operand(value), is_write: false };
+            self.report(Site { function, span: data.span }, kind);
         }
     }
 

@@ -208,6 +208,7 @@ impl Checker<'_> {
         for id in self.unit.functions.keys() {
             self.check_borrowed_params(id);
             self.check_own_lock(id);
+            self.check_inherited_run(id);
             self.check_entry_point(id);
             self.promote(id);
         }

@@ -93,7 +93,7 @@ impl Problem {
             | Kind::FinalAfterEscape { .. } => Code::ThreadEscape,
             Kind::Copied { .. } | Kind::LeftBehind { .. } => Code::UniqueCopy,
             Kind::UsedAfterMove { .. } => Code::UseAfterMove,
-            Kind::ThreadAsTask { .. } => Code::OwnerMismatch,
+            Kind::ThreadAsTask { .. } | Kind::OwnerAsMonitor { .. } => Code::OwnerMismatch,
         }
     }
 }
@@ -177,6 +177,7 @@ impl Wording<'_> {
             Trust::Kept(method) => {
                 format!("`{}` keeps an argument, and is trusted to use it only under its lock", names.method(method))
             }
+            Trust::InitializedOnMain => "this class is trusted to be initialized by the main thread".to_owned(),
             Trust::ReadLock => "this read lock is passed on as a `Lock`, and is trusted to guard no write".to_owned(),
             Trust::OwnLock(method) => format!("`{}` is trusted to keep other threads out", names.method(method)),
             Trust::SameLock(method) => {

@@ -98,6 +98,11 @@ impl Wording<'_> {
                     .with_note("its class is not known here, and may write itself when it runs")
                     .with_help("keep it under its own class until it is moved, or leave it `unique`")
             }
+            Kind::OwnerAsMonitor { value } => {
+                error(format!("{} owns another argument, which its monitor does not protect", names.value(value)))
+                    .with_note("the parameter's type hides that it is a `Lock` or a thread")
+                    .with_help("give the parameter the argument's own type")
+            }
             Kind::ThreadAsTask { value } => error(format!(
                 "{} is a thread with state of its own, and cannot be used through this interface",
                 names.value(value)

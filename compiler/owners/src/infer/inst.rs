@@ -2,7 +2,7 @@
 
 use prfjc_ghost::WrittenType;
 use prfjc_ir::{BlockId, FunctionKind, InstId, Local, LocalKind, Locals, MoveSource, Op, Place, Terminator, WrittenId};
-use prfjc_resolve::{Type, TypeKind};
+use prfjc_resolve::{Field, Type, TypeKind};
 use rustc_hash::FxHashSet;
 
 use super::{Destination, Fault, Holding, Inference, Site, unify::Flow};
@@ -224,7 +224,7 @@ impl Inference<'_> {
         let mut is_unchecked = false;
         let ty = declared.narrow(&found, java, self.written(written), scope, &mut |hole| match hole.holder {
             None => self.table.fresh(Traits::ALLOCATED),
-            Some(_) if is_caught => Owner::ThisThread,
+            Some(_) if is_caught && hole.index == 0 => Owner::ThisThread,
             Some(_) if hole.is_in_wildcard => Owner::Foreign,
             Some(_) => {
                 is_unchecked = true;
@@ -249,7 +249,7 @@ impl Inference<'_> {
         }
         // A record's own `equals` only compares what it casts.
         let is_implicit = matches!(self.unit.functions[site.function].kind, FunctionKind::Method(it) if declared.program[it].implicit.is_some());
-        if is_unchecked && !is_implicit || !is_proof && self.reveals_foreign_exception(value, &ty) {
+        if is_unchecked && !is_implicit || self.reveals_foreign_exception(value, &ty) {
             self.out.faults.push(Fault::UncheckedCast { site, to: ty.clone() });
         }
         ty
@@ -258,9 +258,14 @@ impl Inference<'_> {
     /// A library's result counts as fresh, but a cause was made by whoever threw it, who may be another thread.
     fn reveals_foreign_exception(&self, value: Local, target: &Ty) -> bool {
         let (declared, source) = (self.declared, self.paths.source(value));
+        let is_state = |&field: &_| {
+            let data: &Field = &declared.program[field];
+            !data.is_static() && (!data.is_final() || *declared.field_type(field) != Ty::Free)
+        };
         let has_state = |class| {
             let mut classes = std::iter::successors(Some(class), |&it| declared.program.superclass(it));
-            classes.any(|it| declared.is_proved(it) && !declared.has_only_final_fields(it))
+            !declared.is_fixed_to(class, Owner::Itself)
+                && classes.any(|it| declared.is_proved(it) && declared.program.fields(it).iter().any(is_state))
         };
         matches!(self.unit.definition(source), Some(Op::Call(call)) if declared.is_described(call.method))
             && self.unit.locals[source].ty == declared.program.known.throwable

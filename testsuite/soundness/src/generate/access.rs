@@ -115,6 +115,7 @@ impl Builder {
                 "Main.use((\"\" + $).length());",
                 "$.forEach(%1 -> Main.use(%1));",
                 "Main.use(new ArrayList<>($).size());",
+                "Main.use($.stream().mapToInt(%1 -> %1).sum());",
             ],
             (Shape::List, Effect::Write) => &["$.add(1);", "$.clear();", "$.removeIf(%1 -> %1 > 0);"],
             (Shape::Map, Effect::Read) => &["Main.use($.getOrDefault(\"k\", 0));", "Main.use($.keySet().size());"],

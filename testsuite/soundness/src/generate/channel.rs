@@ -61,5 +61,5 @@ pub(super) const MOVING: &[Route] = &[
     Route::new("final Main.%N %1 = new Main.%N();\n%1.item = $;", "%1.item«--»")
         .declaring("static class %N { %T item; }"),
     Route::new("final %T[]«<thisThread>» %1 = {null};\n%1[0] = $;", "%1[0]«--»")
-        .only(|value| value.shape.is_reifiable()),
+        .only(|value| value.shape.can_be_element()),
 ];

@@ -32,6 +32,10 @@ fn is_reifiable(value: &Value) -> bool {
     value.shape.is_reifiable()
 }
 
+fn can_be_element(value: &Value) -> bool {
+    value.shape.can_be_element()
+}
+
 fn is_shared(value: &Value) -> bool {
     value.owner != Owner::Thread
 }
@@ -62,7 +66,10 @@ const ROUTES: &[Route] = &[
     Route::new("final Object«<%o>» %1 = $;", "(%B) %1").only(is_reifiable),
     Route::new("final Object %1 = $;", "(%T) %1").only(is_reifiable),
     Route::new("final Object %1 = $;", "%1 instanceof %B %2 ? %2 : null").only(is_reifiable),
-    Route::new("final %T[] %1 = {$};", "%1[0]").only(is_reifiable),
+    Route::new("final %T[] %1 = {$};", "%1[0]").only(can_be_element),
+    Route::new("final %B[] %1 = {$};\nfinal %T[] %2 = {null};\nSystem.arraycopy(%1, 0, %2, 0, 1);", "%2[0]")
+        .only(can_be_element),
+    Route::new("final %T[] %1 = {null};\nArrays.fill(%1, $);", "%1.clone()[0]").only(can_be_element),
     Route::new("final Main.%N«<thisThread, %o>» %1 = new Main.%N();\n%1.item = $;", "%1.item")
         .declaring("static class %N«<thisOwner, o>» { %P item; }"),
     Route::new("final Main.%N«<thisThread, %o>» %1 = new Main.Sub%N($);", "%1.item").declaring(

@@ -56,7 +56,12 @@ impl Shape {
         without_ghosts(&self.template(), |_| true)
     }
 
-    /// Whether Java allows casts to it and arrays of it.
+    /// Whether `[]` after its type gives an array of it. An array's owners stand in the order of its indices.
+    pub fn can_be_element(&self) -> bool {
+        matches!(self, Self::Text | Self::Class(_))
+    }
+
+    /// Whether Java can check a cast to it.
     pub fn is_reifiable(&self) -> bool {
         !matches!(self, Self::List | Self::Map)
     }

@@ -3,7 +3,7 @@
 use super::Dialect;
 
 const LIBRARY: &[(&str, &[&str])] = &[
-    ("java.util", &["ArrayList", "HashMap", "Iterator", "List", "Map", "Objects", "Optional"]),
+    ("java.util", &["ArrayList", "Arrays", "HashMap", "List", "Map", "Objects", "Optional"]),
     (
         "java.util.concurrent",
         &[
