@@ -48,10 +48,11 @@ pub fn check(programs: &[Program], options: &Options) -> Result<(Vec<Verdict>, B
     }
 
     let main_classes = programs.iter().map(|program| program.main_class.clone()).collect();
-    let files = outcome.outputs.into_iter().map(|file| match file.contents {
-        Contents::Copy(source) => (file.path, sources[source.0 as usize].text.clone()),
-        Contents::Erased(_, text) => (file.path, text),
-        Contents::Runtime(text) => (file.path, text.into()),
+    let files = outcome.outputs.into_iter().filter_map(|file| match file.contents {
+        Contents::Copy(source) => Some((file.path, sources[source.0 as usize].text.clone())),
+        Contents::Erased(_, text) => Some((file.path, text)),
+        Contents::Runtime(text) => Some((file.path, text.into())),
+        Contents::Interface(_) => None,
     });
     Ok((verdicts, Batch { main_classes, files: files.collect(), ..Batch::default() }))
 }
