@@ -142,7 +142,7 @@ impl Checker<'_> {
     fn is_required_by_callers(&self, here: At, chain: &Chain) -> bool {
         let held = here.inst.map_or(&[][..], |inst| self.declared.locks.held(self.roots.paths.id, inst));
         held.iter()
-            .filter(|held| held.kind == Hold::Required && held.since != Since::Declared)
+            .filter(|held| held.kind == Hold::Required && !matches!(held.since, Since::Declared | Since::Initializer))
             .any(|held| self.roots.paths.is_final(&held.path) && self.roots.chain_from(held.path).has_root_of(chain))
     }
 
