@@ -118,6 +118,8 @@ impl<'a> Atomicities<'a> {
     fn promises(&self, function: FunctionRef) -> Vec<Promise<'a>> {
         let (unit, data) = (&self.flow.code[function.unit], &self.flow.code[function]);
         match data.kind {
+            // The JDK's atomicities are trusted, even where its code is proved free of races.
+            _ if self.flow.ghosts.has_built_in_stub(data.class) => Vec::new(),
             _ if self.flow.level(data.class) == Level::Stubbed => Vec::new(),
             FunctionKind::Method(method) => {
                 let own = self.promise(method, false);

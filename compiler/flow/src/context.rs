@@ -4,7 +4,7 @@ use std::{borrow::Cow, ops::Index};
 
 use prfjc_diagnostics::Location;
 use prfjc_ghost::{Ghosts, Level, MethodSpec, OwnerParam, ParamSpec, Root, WrittenOwner};
-use prfjc_ir::{Call, Code, Function, FunctionKind, FunctionRef, Inst, InstId, Local, Unit, UnitId};
+use prfjc_ir::{Call, Code, Dispatch, Function, FunctionKind, FunctionRef, Inst, InstId, Local, Unit, UnitId};
 use prfjc_resolve::{ClassId, FieldId, Generic, MethodId, Program, Type, TypeKind};
 use prfjc_syntax::ast::ClassKind;
 
@@ -118,10 +118,19 @@ impl<'a> Context<'a> {
         self.code.method(method).filter(|_| self.level(self.program[method].class) != Level::Stubbed)
     }
 
-    /// The class of the receiver's static type, or else the class that declares the method.
+    /// By its declaration, or by its stub.
+    pub fn is_final(&self, field: FieldId) -> bool {
+        self.program[field].is_final() || self.ghosts.field(field).counts_as_final
+    }
+
+    /// The class of the receiver's static type, or else the class that declares the method. `super.m()` runs the
+    /// superclass's code, so what a stub says of the subclass does not hold for it.
     pub fn receiver_class(&self, unit: &Unit, call: &Call) -> ClassId {
         let declaring = self.program[call.method].class;
         let class = call.receiver.and_then(|receiver| self.program.class_of(unit.locals[receiver].ty));
+        let is_super =
+            |class| call.dispatch == Dispatch::Exact && class != declaring && !self.program[call.method].is_private();
+        let class = class.and_then(|class| if is_super(class) { self.program.superclass(class) } else { Some(class) });
         class.filter(|&class| class == declaring || self.program.is_subclass(class, declaring)).unwrap_or(declaring)
     }
 

@@ -47,7 +47,7 @@ impl<'a> Flow<'a> {
 
     pub fn paths(&self, unit: UnitId) -> Paths<'_> {
         let cell = &self.spellings[unit.as_u32() as usize];
-        Paths::new(self.context, unit, cell.get_or_init(|| Spellings::new(self.program, &self.code[unit])))
+        Paths::new(self.context, unit, cell.get_or_init(|| Spellings::new(&self.context, &self.code[unit])))
     }
 
     /// Fills `cell` by a computation that is itself parallel, from any thread.

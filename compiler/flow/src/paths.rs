@@ -20,7 +20,7 @@ pub(crate) struct Spellings {
 }
 
 impl Spellings {
-    pub fn new(program: &Program, unit: &Unit) -> Self {
+    pub fn new(context: &Context<'_>, unit: &Unit) -> Self {
         let own = |(local, data): (Local, &prfjc_ir::LocalData)| match data.kind {
             LocalKind::This => Path::new(Root::This(unit.functions[data.function].class)),
             _ => Path::new(Root::Local(local)),
@@ -32,7 +32,7 @@ impl Spellings {
             if data.definition != Some(id) || data.is_mutable() {
                 continue;
             }
-            let is_name = |path: &Path| data.kind == LocalKind::Temporary || is_final(program, unit, path);
+            let is_name = |path: &Path| data.kind == LocalKind::Temporary || is_final(context, unit, path);
             // Boxing makes a new object.
             let is_same = |_: &Path| {
                 inst.op.operands(unit).all(|it| unit.locals[it].ty.is_reference()) || !data.ty.is_reference()
@@ -64,14 +64,14 @@ impl Spellings {
     }
 }
 
-fn is_final(program: &Program, unit: &Unit, path: &Path) -> bool {
+fn is_final(context: &Context<'_>, unit: &Unit, path: &Path) -> bool {
     let root_is_final = match path.root {
         Root::Local(local) => unit.locals[local].variable().is_some_and(|variable| variable.is_final),
-        Root::Static(field) => program[field].is_final(),
+        Root::Static(field) => context.is_final(field),
         Root::StaticCall(_) => false,
         Root::This(_) | Root::Param(_) | Root::Class(_) | Root::Owner(_) => true,
     };
-    root_is_final && path.steps().all(|step| matches!(step, Step::Field(field) if program[field].is_final()))
+    root_is_final && path.steps().all(|step| matches!(step, Step::Field(field) if context.is_final(field)))
 }
 
 /// The paths of one unit.
@@ -123,7 +123,7 @@ impl<'a> Paths<'a> {
 
     /// Whether it is a final expression of the language. One that starts at a temporary is not.
     pub fn is_final(&self, path: &Path) -> bool {
-        is_final(self.program(), self.unit, path)
+        is_final(&self.context, self.unit, path)
     }
 
     /// The path with the final variable at its root replaced by the spelling of that variable's initializer.

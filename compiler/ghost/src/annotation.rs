@@ -9,6 +9,7 @@ use prfjc_syntax::{
 use crate::Ghosts;
 
 pub(crate) struct AnnotationNames {
+    pub assume: Name,
     pub functional_interface: Name,
     pub guarded_by: Name,
     pub holding: Name,
@@ -20,6 +21,7 @@ pub(crate) struct AnnotationNames {
 impl AnnotationNames {
     pub fn new(interner: &Interner) -> Self {
         Self {
+            assume: interner.intern(crate::stub::ASSUME),
             functional_interface: interner.intern("FunctionalInterface"),
             guarded_by: interner.intern("GuardedBy"),
             holding: interner.intern("Holding"),

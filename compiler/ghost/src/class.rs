@@ -29,6 +29,11 @@ impl Ghosts<'_> {
         self.class_nodes(class).any(|(ast, node)| has_word(ast, node.modifiers.ghost, word))
     }
 
+    /// Whether the class, or one around it, is described by a stub that comes with prfjc.
+    pub fn has_built_in_stub(&self, class: ClassId) -> bool {
+        self.stub_of(self.program.top_level(class)).is_some_and(|stub| stub.is_built_in())
+    }
+
     pub(crate) fn level(&self, class: ClassId) -> Level {
         let stub = self.stub_of(class);
         let Some(at) = self.program[class].declaration else {
@@ -37,7 +42,7 @@ impl Ghosts<'_> {
         let top = self.program.top_level(class);
         if self.strict || self.program.ast(at.file).kind == FileKind::Prfj {
             Level::Proved
-        } else if self.stub_of(top).is_some_and(|stub| stub.is_built_in()) {
+        } else if self.has_built_in_stub(class) {
             if stub.is_some() { Level::Stubbed } else { Level::Plain }
         } else if self.class_nodes(top).any(|(ast, node)| asks_for_proof(ast, node)) {
             Level::Proved

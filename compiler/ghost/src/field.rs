@@ -2,7 +2,7 @@
 
 use prfjc_diagnostics::Diagnostic;
 use prfjc_resolve::{Annotation, FieldId, Member};
-use prfjc_syntax::ast::{GhostKind, GhostWord, VarId};
+use prfjc_syntax::ast::{Flags, GhostKind, GhostWord, VarId};
 
 use crate::{
     FieldSpec, Ghosts, WrittenType,
@@ -20,6 +20,7 @@ struct Draft {
     write_guards: Locks,
     element_guards: Locks,
     unstable: bool,
+    counts_as_final: bool,
 }
 
 impl Ghosts<'_> {
@@ -37,6 +38,7 @@ impl Ghosts<'_> {
             }
         }
         if let Some((stub, node)) = self.stub_field(field) {
+            draft.counts_as_final = stub.ast[node].modifiers.flags.contains(Flags::FINAL) && !program[field].is_final();
             self.read_stub(stub, Some(member), None, reading, |reader| {
                 draft.declare(reader, node);
                 for annotation in reader.scope.annotations(stub.ast[node].modifiers.annotations) {
@@ -83,6 +85,7 @@ impl Draft {
             write_guards: self.write_guards.names.into(),
             element_guards: self.element_guards.names.into(),
             unstable: self.unstable,
+            counts_as_final: self.counts_as_final,
         }
     }
 }

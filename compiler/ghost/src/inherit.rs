@@ -12,7 +12,10 @@ impl Ghosts<'_> {
         let class = self.program[method].class;
         let has_stub = self.stub_of(class).is_some();
         if !has_stub && self.program[class].declaration.is_some() {
-            return None;
+            // Source says the rest itself, but has no syntax for a bound such as `T extends Object<E>`.
+            let base = (!self.program[method].type_params.is_empty()).then(|| self.nearest_described(method))??;
+            let type_bounds = Heir::new(self, method, base).spec()?.type_bounds;
+            return Some(MethodSpec { type_bounds, ..MethodSpec::default() });
         }
         let Some(base) = self.nearest_described(method) else {
             return has_stub.then(|| self.as_observer(method)).flatten();

@@ -9,6 +9,7 @@ use prfjc_syntax::{
 
 use crate::{
     Ghosts, MethodSpec, ParamSpec,
+    annotation::has_any,
     atomicity::prevailing,
     class::append,
     lock::Locks,
@@ -31,7 +32,9 @@ impl Ghosts<'_> {
         let (program, member) = (self.program, Member::Method(method));
         let listed = self.stub_method(method);
         let mut draft = Draft::default();
-        if listed.is_none() {
+        // A method that is listed for the sake of an `@Assume` still promises what the one that it overrides does.
+        let assume = [self.names.assume];
+        if listed.is_none_or(|(stub, node)| has_any(stub.ast, stub.ast[node].modifiers.annotations, &assume)) {
             draft.spec = self.inherited(method).unwrap_or_default();
         }
         for annotation in self.own_annotations(member) {

@@ -4,7 +4,7 @@ use prfjc_diagnostics::{Code, FileId, LineIndex, Location, Span};
 use prfjc_resolve::{Annotation, Scope};
 use prfjc_syntax::{Ast, ast};
 
-use crate::{Ghosts, Level, annotation::has_any, stub::ASSUME};
+use crate::{Ghosts, Level, annotation::has_any};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Silence {
@@ -13,6 +13,8 @@ pub struct Silence {
     /// What to list as an assumption.
     pub message: String,
     reach: Reach,
+    /// It is only for the lines that hold this text.
+    on: Option<String>,
     /// `None` for all.
     codes: Option<Vec<Code>>,
 }
@@ -58,7 +60,9 @@ impl Silences {
                 Reach::Line => lines.line(silence.location.span.start) == lines.line(offset),
                 Reach::Declaration(span) => span.range().contains(&(offset as usize)),
             };
-            reaches && silence.codes.as_ref().is_none_or(|codes| codes.contains(&code))
+            reaches
+                && silence.on.as_ref().is_none_or(|text| lines.line_text(lines.line(offset)).contains(text))
+                && silence.codes.as_ref().is_none_or(|codes| codes.contains(&code))
         };
         let width = |silence: &&Silence| match silence.reach {
             Reach::Line => 0,
@@ -83,6 +87,7 @@ impl Ghosts<'_> {
             location: no_warn.span.in_file(file),
             message: "`no_warn` silences this line".to_owned(),
             reach: Reach::Line,
+            on: None,
             codes: (!no_warn.codes.is_empty()).then(|| codes.collect()),
         }
     }
@@ -102,14 +107,18 @@ impl Ghosts<'_> {
         }
     }
 
-    /// An overlay's `@Assume` silences the member in the source.
+    /// An overlay's `@Assume` silences the member in the source. With `on`, it silences the lines that hold that text:
+    /// those of a method, or for a field those of its class.
     fn assumptions(&self, file: FileId, silences: &mut Vec<Silence>) {
         let (program, ast) = (self.program, self.program.ast(file));
         for &class in program.classes_in(file) {
             let Some(stub) = self.stub_of(class).filter(|_| self.level(class) != Level::Stubbed) else { continue };
             let fields = program.fields(class).iter().filter_map(|&field| {
                 let (source, (_, listed)) = (&ast[program[field].declaration?.node], self.stub_field(field)?);
-                Some((source.name, var_span(ast, source), stub.ast[listed].modifiers))
+                let whole = ast[program[class].declaration?.node].span;
+                let annotations = &stub.ast[stub.ast[listed].modifiers.annotations];
+                let is_narrowed = annotations.iter().any(|annotation| annotation.args.len() > 1);
+                Some((source.name, if is_narrowed { whole } else { var_span(ast, source) }, stub.ast[listed].modifiers))
             });
             let methods = program.methods(class).iter().filter_map(|&method| {
                 let (source, (_, listed)) = (&ast[program[method].declaration?.node], self.stub_method(method)?);
@@ -117,13 +126,18 @@ impl Ghosts<'_> {
             });
             for (name, span, modifiers) in fields.chain(methods) {
                 let annotations = stub.scope(program, None).annotations(modifiers.annotations);
-                let assumed = annotations.iter().filter(|annotation| program.text(annotation.name) == ASSUME);
-                silences.extend(assumed.flat_map(Annotation::value).map(|reason| Silence {
-                    location: name.span.in_file(file),
-                    message: format!("the overlay leaves `{}` unproved: {}", program.text(name.name), reason.text),
-                    reach: Reach::Declaration(span),
-                    codes: None,
-                }));
+                let assumed = annotations.iter().filter(|annotation| annotation.name == self.names.assume);
+                for annotation in assumed {
+                    let on = annotation.elements.iter().find(|(key, _)| program.text(*key) == "on");
+                    let on = on.and_then(|(_, strings)| strings.first()).map(|string| string.text.clone());
+                    silences.extend(annotation.value().iter().map(|reason| Silence {
+                        location: name.span.in_file(file),
+                        message: format!("the overlay leaves `{}` unproved: {}", program.text(name.name), reason.text),
+                        reach: Reach::Declaration(span),
+                        on: on.clone(),
+                        codes: None,
+                    }));
+                }
             }
         }
     }
@@ -142,6 +156,6 @@ fn suppressed(annotation: &Annotation, declaration: Span) -> impl Iterator<Item 
             other => Some(vec![Code::from_name(other.strip_prefix("prfj:")?)?]),
         };
         let message = format!("`@SuppressWarnings(\"{}\")` silences this declaration", key.text);
-        Some(Silence { location: key.location?, message, reach: Reach::Declaration(declaration), codes })
+        Some(Silence { location: key.location?, message, reach: Reach::Declaration(declaration), on: None, codes })
     })
 }

@@ -93,6 +93,8 @@ pub struct FieldSpec {
     pub has_invalid_guard: bool,
     /// `unstable` and `@LazyInit`.
     pub unstable: bool,
+    /// `final` in a stub, on a field that is not: only constructors are meant to assign it.
+    pub counts_as_final: bool,
 }
 
 /// When and where a library calls the functional method of an argument.

@@ -138,6 +138,10 @@ pub enum Trust {
     /// The class of the receiver is not known, so neither are the objects that its method uses.
     AnyClass(MethodId),
     Kept(MethodId),
+    /// A write to a field that its stub calls final.
+    NotFinal(FieldId),
+    /// An overlaid class makes this call on an object that its stub does not tell callers of.
+    Unforeseen(MethodId),
     Clone,
     /// A read lock loses the name by which it is known as one.
     ReadLock,

@@ -3,7 +3,7 @@
 use prfjc_flow::Paths;
 use prfjc_ghost::{Root, Step};
 use prfjc_ir::{Local, LocalKind, Op, Path, Place, Unit};
-use prfjc_resolve::{ClassId, FieldId};
+use prfjc_resolve::{ClassId, FieldId, Type};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -151,17 +151,18 @@ impl Roots<'_> {
 
     /// The one name of the object that `local` holds: a final expression if there is one, else a temporary.
     pub fn name_of(&self, mut local: Local) -> Path {
-        let (unit, program) = (self.paths.unit, self.declared.program);
+        let unit = self.paths.unit;
         loop {
             if let Some(path) = self.paths.of(local) {
                 return path;
             }
             let same = match unit.definition(local) {
+                Some(&Op::Copy(value)) if self.is_itself_or_stateless(value) => return at(value),
                 Some(&(Op::Copy(value) | Op::Cast { value, .. })) => {
                     Some(value).filter(|&it| !unit.locals[it].is_mutable())
                 }
                 Some(Op::Call(call)) => call.receiver.filter(|_| self.declared.returns_this(call.method)),
-                Some(&Op::Read(Place::Field { object, field })) if program[field].is_final() => {
+                Some(&Op::Read(Place::Field { object, field })) if self.declared.is_final(field) => {
                     match prfjc_resolve::deep(|| self.name_of(object)).then(Step::Field(field)) {
                         Some(path) => return path,
                         None => None,
@@ -174,6 +175,20 @@ impl Roots<'_> {
                 None => return at(self.types.names.get(&local).copied().unwrap_or(local)),
             }
         }
+    }
+
+    /// A parameter that is assigned only strings and `null`, as by `if (text == null) text = "none";`. Whenever it has
+    /// state to protect, it is still the argument.
+    fn is_itself_or_stateless(&self, local: Local) -> bool {
+        let (unit, data) = (self.paths.unit, &self.paths.unit.locals[local]);
+        let is_stateless = |ty| ty == Type::NULL || ty == self.declared.program.known.string;
+        let mut assignments = unit.insts.values().filter(|inst| inst.target == Some(local));
+        data.is_mutable()
+            && unit.functions[data.function].params.contains(&local)
+            && assignments.all(|inst| match inst.op {
+                Op::Copy(value) => is_stateless(unit.locals[value].ty),
+                ref op => matches!(op, Op::Constant(_)),
+            })
     }
 
     pub fn name(&self, path: Path) -> Path {

@@ -65,9 +65,10 @@ impl Summary<'_> {
     }
 
     pub fn of_method(&self, method: MethodId, spec: &MethodSpec, slot: Slot) -> Usage {
-        match self.flow.body(method) {
+        // An overlay stands for the body, as it will when that is a class file.
+        match self.flow.body(method).filter(|_| !spec.in_stub) {
             Some(body) => self.of_body(body, slot),
-            None if self.is_open(method) => Usage::default(),
+            None if !spec.in_stub && self.is_open(method) => Usage::default(),
             None => {
                 let uses = self.of_library(method, spec, slot);
                 let held_in = if uses.contains(Use::KEPT) { Fields::OF_LIBRARIES } else { Fields::NONE };

@@ -8,7 +8,8 @@ use crate::{FieldSpec, LockName, LockRole, MethodSpec, ParamSpec, Runs, StreamRo
 impl<'a> Printer<'a> {
     pub(super) fn field(&mut self, id: FieldId, spec: &FieldSpec) {
         let (program, field) = (self.program, &self.program[id]);
-        let modifiers = those_set(&[(field.is_static(), "static"), (spec.unstable, "unstable")]);
+        let modifiers =
+            those_set(&[(field.is_static(), "static"), (spec.counts_as_final, "final"), (spec.unstable, "unstable")]);
         let ty = self.ty(program.field_type(id), &spec.ty);
         let clauses = [
             ("guarded_by", &spec.guards),

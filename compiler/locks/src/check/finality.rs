@@ -26,7 +26,7 @@ pub(super) struct LockedField {
 fn mutable_field<V: Copy>(locksets: &Locksets<'_>, path: &Path<V>) -> Option<FieldId> {
     let root = if let Root::Static(field) = path.root { Some(field) } else { None };
     let steps = path.steps().filter_map(|step| if let Step::Field(field) = step { Some(field) } else { None });
-    root.into_iter().chain(steps).filter(|&field| !locksets.flow.program[field].is_final()).last()
+    root.into_iter().chain(steps).filter(|&field| !locksets.flow.is_final(field)).last()
 }
 
 impl Checker<'_> {
@@ -34,7 +34,7 @@ impl Checker<'_> {
     pub(super) fn is_firm(&self, path: &prfjc_ir::Path) -> bool {
         let is_guard = || self.locksets.is_a_guard(path, None);
         match path.split_last() {
-            Some((before, Step::Field(field))) => self.program[field].is_final() && self.is_firm(&before),
+            Some((before, Step::Field(field))) => self.locksets.flow.is_final(field) && self.is_firm(&before),
             Some((before, step)) => (is_guard() || self.locksets.role_of_step(step).is_some()) && self.is_firm(&before),
             None => self.paths().is_final(path) || matches!(path.root, Root::StaticCall(_)) && is_guard(),
         }

@@ -62,6 +62,9 @@ impl Checker<'_> {
         if matches!(class.level, Level::Plain | Level::Unknown) && !is_fixed {
             self.trust(here.site, Trust::UnprovedField(field));
         }
+        if is_write && declared.ghosts.field(field).counts_as_final {
+            self.trust(here.site, Trust::NotFinal(field));
+        }
         let escape = self.frame(here.site.function).construction.as_ref().and_then(|it| it.escape_before(inst));
         let is_confined = self.roots.this_type(data.class).first() == Owner::ThisThread;
         if let Some(escape) = escape.filter(|_| is_write && data.is_final() && !data.is_static() && !is_confined) {

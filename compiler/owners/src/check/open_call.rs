@@ -8,7 +8,7 @@ use super::{At, Checker, apply::Binding};
 use crate::{
     bindings::Bindings,
     effect::{Effect, Effects, Subject},
-    problem::{Deed, Operand},
+    problem::{Deed, Operand, Trust},
     roots::at,
     ty::{Atom, Owner, Ty},
 };
@@ -37,6 +37,8 @@ impl Checker<'_> {
             if let Some(other) = other.filter(|other| !is_same(other)) {
                 self.call_open(here, other, Some(other), base, origin, depth + 1);
             }
+        } else if self.is_overlaid(here) && self.may_be_anything(&receiver.ty) {
+            self.trust(here.site, Trust::Unforeseen(base));
         } else {
             self.call_by_class(here, receiver, other, base, origin, depth);
         }
@@ -46,14 +48,27 @@ impl Checker<'_> {
         }
     }
 
+    fn is_overlaid(&self, here: At) -> bool {
+        let class = self.declared.program.top_level(self.unit.functions[here.site.function].class);
+        self.declared.ghosts.class(class).has_stub
+    }
+
+    /// `Comparable` says no more of an object's state than `Object` does.
+    fn may_be_anything(&self, ty: &Ty) -> bool {
+        let (declared, program) = (self.declared, self.declared.program);
+        let is_base = |class: ClassId| {
+            program[class].erased == program.known.object
+                || program.functional_method(class).is_some_and(|method| declared.open_base(method) == Some(method))
+        };
+        matches!(ty, Ty::Variable(_)) || ty.class().is_some_and(is_base)
+    }
+
     /// Leaves the call to the callers, if they know more of the receiver's class.
     fn defer(&mut self, here: At, receiver: &Operand, method: MethodId) -> bool {
         let (declared, Owner::Param(atom)) = (self.declared, self.declared.first_owner(&receiver.ty)) else {
             return false;
         };
-        let is_any = |class: ClassId| declared.program[class].erased == declared.program.known.object;
-        let is_variable = matches!(receiver.ty, Ty::Variable(_));
-        if !is_variable && !receiver.ty.class().is_some_and(is_any) {
+        if !self.may_be_anything(&receiver.ty) {
             return false;
         }
         let function = self.declarer_of(here.site.function, atom);

@@ -176,7 +176,9 @@ impl Checker<'_> {
         let mut candidates = self.candidates(function, true);
         candidates.retain(|it| match (it.path.root, it.chain.end) {
             // Nobody can lock an object before it is made.
-            (Root::This(_), Owner::Itself) if it.chain.links.len() == 1 => !self.declared.constructs(data),
+            (Root::This(class), Owner::Itself) if it.chain.links.len() == 1 => {
+                class != data.class || !self.declared.constructs(data)
+            }
             // The other lambdas of the same interface would have to pay for this one.
             (Root::Param(_), end) if data.kind == FunctionKind::Closure && is_inferred => {
                 matches!(end, Owner::Param(atom) if self.declares(function, atom))

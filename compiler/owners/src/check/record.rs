@@ -10,7 +10,7 @@ use crate::{
     bindings::Bindings,
     effect::{Effect, Effects, Subject},
     infer::Site,
-    problem::Kind,
+    problem::{Kind, Trust},
     ty::{Atom, Owner},
 };
 
@@ -94,6 +94,14 @@ impl Checker<'_> {
                 // The class has bounds for it already, and the receiver's root is held.
                 (Effect::Holds(Subject::Owned(Atom::Owner(_))), _) => {}
                 (Effect::Writes(Subject::Owned(atom)), _) if self.is_written_through_receiver(function, atom) => {}
+                (Effect::Calls { method: called, .. }, _)
+                    if frame.made_at.is_none() && declared.is_described(method) =>
+                {
+                    if !declared.library_effects(data.class, method).contains(effect) {
+                        let span = cause.map_or(data.span, |cause| cause.span);
+                        self.trust(Site { function, span }, Trust::Unforeseen(called));
+                    }
+                }
                 (Effect::Calls { .. } | Effect::Excludes(Atom::Type(_), Excluded::Unique), Some(base))
                     if self.is_foreseen(base, effect) => {}
                 (Effect::Calls { subject, method, .. }, _) if effect.atoms().all(is_of_class) => {

@@ -107,18 +107,26 @@ impl Declared<'_> {
         })
     }
 
+    /// The type, and then the bound of each type variable in turn.
+    fn bounds_of<'t>(&'t self, ty: &'t Ty) -> impl Iterator<Item = &'t Ty> {
+        let bound = |ty: &&Ty| if let Ty::Variable(variable) = ty { Some(self.bound(*variable)) } else { None };
+        std::iter::successors(Some(ty), bound).take(MAX_DEPTH)
+    }
+
     /// A type variable as its bound, at any distance; any other type as it is.
     pub fn skip_variables<'t>(&'t self, ty: &'t Ty) -> &'t Ty {
-        let bounds = std::iter::successors(Some(ty), |ty| match ty {
-            Ty::Variable(variable) => Some(self.bound(*variable)),
-            _ => None,
-        });
-        bounds.take(MAX_DEPTH).last().unwrap_or(ty)
+        self.bounds_of(ty).last().unwrap_or(ty)
+    }
+
+    fn is_bounded_by(&self, ty: &Ty, variable: TypeVarId) -> bool {
+        self.bounds_of(ty).any(|bound| *bound == Ty::Variable(variable))
     }
 
     /// The first owner, with what a variable's bound says of it.
     pub fn first_owner(&self, ty: &Ty) -> Owner {
         match self.skip_variables(ty).first() {
+            // Only a stub can give a bound the owner of another variable: `T extends Object<E>`.
+            owner @ Owner::Param(Atom::Type(variable)) if !self.is_bounded_by(ty, variable) => owner,
             Owner::Param(Atom::Type(_)) => ty.first(),
             owner => owner,
         }

@@ -33,7 +33,7 @@ impl Declared<'_> {
     pub fn is_protected_by_root(&self, field: FieldId) -> bool {
         let (data, spec) = (&self.program[field], self.ghosts.field(field));
         let has_guard = !spec.guards.is_empty() || !spec.write_guards.is_empty() || spec.has_invalid_guard;
-        !data.is_final() && !data.is_volatile() && !spec.unstable && !has_guard
+        !self.is_final(field) && !data.is_volatile() && !spec.unstable && !has_guard
     }
 
     /// As if its class were neither fixed nor stateless.

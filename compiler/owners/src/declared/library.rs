@@ -72,6 +72,9 @@ impl Declared<'_> {
         let is_safe = self.is_described(method) && self.is_thread_safe_as(site, data.class);
         for lock in spec.requires.iter().flatten() {
             match lock.path.as_root() {
+                Some(Root::This(outer)) if outer != data.class && self.program.outer_instance(data.class).is_some() => {
+                    need(Subject::receiver(outer), None)
+                }
                 // What a class says of its methods holds for a thread-safe subclass only if that says it again.
                 Some(Root::This(class)) if !is_safe || self.is_thread_safe_as(class, class) => {
                     need(receiver, Some(&spec.receiver))

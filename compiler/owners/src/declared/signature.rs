@@ -137,6 +137,16 @@ impl Declared<'_> {
         })
     }
 
+    /// Callers give a wrapper the root of what it wraps, so its overlaid constructor may count on that.
+    pub fn seen_from_body(&self, method: MethodId, mut signature: Arc<Signature>) -> Arc<Signature> {
+        let (data, params) = (&self.program[method], self.ghosts.method(method).params.iter());
+        for (index, _) in params.enumerate().filter(|(_, param)| param.wrapped && data.is_constructor()) {
+            let param = &mut Arc::make_mut(&mut signature).params[index];
+            *param = param.with_first(Owner::Within(Path::new(Root::This(data.class))));
+        }
+        signature
+    }
+
     fn default_in_signature(&self, method: MethodId, signature: &mut Signature, hole: Hole, is_result: bool) -> Owner {
         let (data, spec) = (&self.program[method], self.ghosts.method(method));
         let this_owner = self.class_type(data.class).first();
@@ -159,6 +169,7 @@ impl Declared<'_> {
         }
         let is_stored = data.is_constructor() && self.is_summarized(method);
         match is_result {
+            true if spec.returns_this && hole.holder.is_none() => Owner::Within(Path::new(Root::This(data.class))),
             true if is_described && spec.unmodifiable && hole.holder.is_none() => {
                 signature.fresh_owner(method, Traits::UNMODIFIABLE)
             }

@@ -183,6 +183,13 @@ impl Wording<'_> {
             Trust::SameLock(method) => {
                 format!("the guard `{}` is trusted to give the same lock each time", names.method(method))
             }
+            Trust::NotFinal(field) => {
+                format!("`{}` counts as final, so no other thread is to know its object yet", program.field_name(field))
+            }
+            Trust::Unforeseen(method) => {
+                let name = program.text(program[method].name);
+                format!("the stub does not tell of this call of `{name}`, so its object is trusted to be safe to read")
+            }
             Trust::Clone => "a clone is trusted not to share what the original owns".to_owned(),
         };
         Assumption { location: self.at, kind: AssumptionKind::CallToUnproved, message }

@@ -199,9 +199,14 @@ impl Inference<'_> {
             let owner = self.ty(wrapped).first();
             let is_fresh = self.unit.locals[wrapped].kind == LocalKind::Temporary
                 && self.table.open(owner).is_some_and(|var| !self.table.has(var, Traits::NAMED));
+            let locks_itself = self.ty(wrapped).class().is_some_and(|it| declared.is_thread_safe_as(it, it));
+            let is_fixed = self.ty(object).first() == Owner::Itself;
             match owner {
                 _ if is_fresh => self.share_root(site, wrapped, at(object)),
                 Owner::Stateless | Owner::Unknown => {}
+                _ if locks_itself && (owner == Owner::Itself || is_fixed) => {}
+                // A wrapper that owns itself cannot take another root, so what it wraps has to take the wrapper's.
+                _ if is_fixed => self.share_root(site, wrapped, at(object)),
                 _ => self.share_root(site, object, at(wrapped)),
             }
         }

@@ -178,7 +178,7 @@ impl Inference<'_> {
                     Arc::new(open.insert((method, signature)).1.clone())
                 }
                 Origin::Base(base) if self.enter_anonymous_override(id, method, base).is_some() => continue,
-                _ => self.signatures.of(self.declared, method),
+                _ => self.declared.seen_from_body(method, self.signatures.of(self.declared, method)),
             };
             let bindings = self.own_bindings(function.class);
             self.enter_signature(id, &signature, &bindings, None);
