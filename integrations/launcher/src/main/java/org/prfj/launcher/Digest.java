@@ -38,7 +38,8 @@ public final class Digest {
     /** Adds the paths, sizes and modification times of the files at or below {@code root}. */
     public Digest addListing(Path root) throws IOException {
         for (Path file : FileTrees.files(root)) {
-            add(file + " " + Files.size(file) + " " + Files.getLastModifiedTime(file));
+            // Older jar plugins round the times of the files that they pack to milliseconds.
+            add(file + " " + Files.size(file) + " " + Files.getLastModifiedTime(file).toMillis());
         }
         return this;
     }
