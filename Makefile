@@ -15,7 +15,7 @@ export PRFJC_CACHE ?= $(CURDIR)/.cache
 JDK ?= $(shell testsuite/tools/newest-jdk)
 
 TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
-PRFJC := $(TARGET)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))/prfjc
+PRFJC = $(TARGET)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))/prfjc
 TOOLS := $(CURDIR)/testsuite/tools
 JDK_SOURCES = $(PRFJC_CACHE)/$(notdir $(JDK))-src
 VENV := $(PRFJC_CACHE)/venv
@@ -26,6 +26,8 @@ MVN := mvn --batch-mode --quiet
 build: ## Build the prfjc command
 	cargo build --locked --profile $(PROFILE) -p prfjc
 
+# No test needs an optimized binary, whose build would take longer than all of them.
+test: PROFILE = dev
 test: test-rust ## Run every test
 
 test-rust: ## Run the unit tests, the cases and the tests of the command

@@ -28,4 +28,4 @@ dist: build ## Pack the binary, its man page and shell completions into target/d
 test: test-integrations
 
 test-integrations: $(VENV)/ready ## Test the installation, the plugins in real builds, SARIF and the tutorial
-	$(VENV)/bin/pytest -o cache_dir=$(TARGET)/pytest integrations/tests $(if $(ONLY),-k '$(ONLY)')
+	$(VENV)/bin/pytest -ra -o cache_dir=$(TARGET)/pytest integrations/tests $(if $(ONLY),-k '$(ONLY)')

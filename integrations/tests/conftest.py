@@ -1,6 +1,7 @@
 """Installs prfjc and the plugins as a user would, into folders that are only the tests'."""
 
 import os
+import shutil
 from collections.abc import Iterator
 
 import pytest
@@ -8,6 +9,11 @@ from support import CACHE, CHECKOUT, TARGET, Environment, run
 
 # These JVMs live for seconds, so they should start fast and not optimize.
 QUICK_JVM = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+
+
+def pytest_runtest_setup(item: pytest.Item) -> None:
+    if "gradle" in item.name and shutil.which("gradle") is None and "CI" not in os.environ:
+        pytest.skip("Gradle is not installed; .ci/run installs it, and skips nothing")
 
 
 @pytest.fixture(scope="session")
