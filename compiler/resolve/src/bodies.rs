@@ -5,10 +5,7 @@
 
 use la_arena::Idx;
 use prfjc_diagnostics::{FileId, Location, Span};
-use prfjc_syntax::{
-    Name,
-    ast::{self, Ast, CallId, ExprId, ExprKind, LambdaId, MethodRefId, NewId, StmtId, TypeId, VarId},
-};
+use prfjc_syntax::ast::{self, Ast, CallId, ExprId, ExprKind, LambdaId, MethodRefId, NewId, StmtId, TypeId, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{ClassId, Constant, ContractWord, FieldId, MethodId, Program, Type, Types, constant};
@@ -288,16 +285,5 @@ impl Bodies {
             _ => None,
         };
         constant::Folder { program, ast, name: &leaf, cast: &|ty| self.types[ty] }.fold(expr)
-    }
-}
-
-impl Program {
-    /// The local variable that `name` means at the declaration of the local or anonymous class around `class`, unless
-    /// a field of a class in between hides it.
-    pub fn captured_local(&self, class: ClassId, name: Name) -> Option<VarId> {
-        match self.class_scope(class)?.variable(name) {
-            Meaning::Local(var) => Some(var),
-            _ => None,
-        }
     }
 }

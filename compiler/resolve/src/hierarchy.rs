@@ -109,14 +109,6 @@ impl Program {
         closure
     }
 
-    /// The source classes that extend or implement themselves.
-    pub fn cyclic_classes(&self) -> Vec<ClassId> {
-        let is_cyclic = |&class: &ClassId| {
-            self.declared_supers(class).iter().any(|&parent| self.declared_closure(parent).contains(&class))
-        };
-        self.source_classes().filter(|&class| !self.is_local(class)).filter(is_cyclic).collect()
-    }
-
     /// The direct supertypes: first the superclass, which for an interface is `Object`, then the interfaces. One that
     /// is missing is the error type.
     pub fn supertypes(&self, class: ClassId) -> &[Type] {

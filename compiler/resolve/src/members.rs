@@ -46,12 +46,6 @@ impl Program {
         self.fields(class).iter().copied().filter(|&field| self[field].kind == FieldKind::RecordComponent)
     }
 
-    /// The accessor of a record component, declared or implicit.
-    pub fn accessor(&self, component: FieldId) -> Option<MethodId> {
-        let named = self.declared_methods(self[component].class, self[component].name);
-        named.iter().copied().find(|&method| self[method].arity == 0)
-    }
-
     pub(crate) fn declared_member_class(&self, class: ClassId, name: Name) -> Option<ClassId> {
         match self.members(class).classes.get(&name)? {
             MemberClass::Source(member) => Some(*member),

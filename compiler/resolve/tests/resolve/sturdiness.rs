@@ -60,8 +60,8 @@ fn cyclic_inheritance_is_cut() {
         class C extends C.D { class D {} } class E<T extends U, U extends T> { T t; int m() { return t.size(); } }";
     check(FileKind::Java, &[text]);
     let program = program(FileKind::Java, &[text]);
-    let cyclic: Vec<_> = program.cyclic_classes().into_iter().map(|class| program.class_name(class)).collect();
-    assert_eq!(cyclic, ["A", "B", "I"]);
+    let cut = program.source_classes().filter(|&class| program.has_missing_supertype(class));
+    assert_eq!(cut.map(|class| program.class_name(class)).collect::<Vec<_>>(), ["A", "B", "I"]);
 }
 
 #[test]
