@@ -37,10 +37,10 @@ impl Trial {
         } else if let Some(race) = races.first().filter(|_| self.is_accepted() || is_safe) {
             let culprit = if is_safe { "not a mutant" } else { "accepted" };
             Some(format!("{culprit}, but races on {}: {}", race.variable, race.accesses.join(", ")))
-        } else if self.is_rejected() && !is_safe {
-            None
         } else if let Some(error) = javac_error {
             Some(format!("javac fails: {error}"))
+        } else if self.is_rejected() && !is_safe {
+            None
         } else if *timed_out {
             Some("does not end".into())
         } else {

@@ -1,6 +1,6 @@
 //! Calls and creations: finding the callee's effects, and what they are about here.
 
-use prfjc_flow::{Callee, Slot};
+use prfjc_flow::{Callee, InstRef, Slot};
 use prfjc_ghost::{Excluded, MethodSpec, Root, Runs};
 use prfjc_ir::{Call, CallOrigin, Dispatch, InstId, Local, Op};
 use prfjc_resolve::{ClassId, MethodId, Type};
@@ -129,7 +129,27 @@ impl Checker<'_> {
         let is_settled = |effect| matches!(effect, Effect::Holds(it) | Effect::Writes(it) if settled.contains(&it));
         let mut rest = Effects::default();
         rest.extend(effects.iter().filter(|&(effect, _)| !is_settled(effect)));
+        if spec.stream.is_some() && !spec.content_calls.is_empty() {
+            self.call_in_parallel(inst, call, &mut rest);
+        }
         rest
+    }
+
+    /// A stream that may be parallel compares and hashes its elements on other threads.
+    fn call_in_parallel(&mut self, inst: InstId, call: &Call, effects: &mut Effects) {
+        let is_sequential = self.declared.locks.stream_is_sequential(InstRef { unit: self.roots.paths.id, inst });
+        let stream = call.receiver.and_then(|it| self.typed.types[it].as_object()).filter(|_| !is_sequential);
+        for element in stream.iter().flat_map(|stream| &stream.args) {
+            self.require_shared(self.at(inst), element, None, None);
+        }
+        let detach = |(effect, cause)| match effect {
+            Effect::Calls { subject, method, .. } if !is_sequential => {
+                Some((Effect::Calls { subject, method, is_detached: true }, cause))
+            }
+            _ => None,
+        };
+        let detached: Vec<_> = effects.iter().filter_map(detach).collect();
+        effects.extend(detached);
     }
 
     /// A view of several objects has the root of only one.

@@ -138,6 +138,11 @@ impl Scan<'_> {
         let signature = program.signature(call.method);
         let is_own = |variable: TypeVarId| program[variable].declarer == Generic::Method(call.method);
         let is_generic = matches!(program.kind(signature.result), TypeKind::Variable(variable) if is_own(variable));
+        let cannot_bring_one = |&ty: &_| match program.kind(program.element_type(ty).unwrap_or(ty)) {
+            TypeKind::Class(class) => class.args.is_empty(),
+            kind => matches!(kind, TypeKind::Primitive(_)),
+        };
+        let is_generic = is_generic && signature.params.iter().skip(1).all(cannot_bring_one);
         match self.paths.unit.list(&call.args).first() {
             Some(&first) if is_generic && signature.params.first() == Some(&signature.result) => {
                 self.paths.source(first)

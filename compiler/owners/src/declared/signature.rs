@@ -93,7 +93,7 @@ impl Declared<'_> {
         has_holes
     }
 
-    fn base_of(&self, method: MethodId) -> Option<MethodId> {
+    pub fn base_of(&self, method: MethodId) -> Option<MethodId> {
         let program = self.program;
         if program[method].implicit == Some(Implicit::AnonymousConstructor) {
             let body = self.code.method(method)?;

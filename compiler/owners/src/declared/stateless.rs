@@ -28,7 +28,7 @@ impl Declared<'_> {
         self.program.fields(class).iter().copied().filter(|&field| !self.program[field].is_static())
     }
 
-    pub fn has_only_final_fields(&self, class: ClassId) -> bool {
+    pub(super) fn has_only_final_fields(&self, class: ClassId) -> bool {
         self.instance_fields(class).all(|field| self.program[field].is_final())
     }
 

@@ -41,6 +41,12 @@ impl Inference<'_> {
         ty
     }
 
+    pub(super) fn enter_written_override(&mut self, function: FunctionId, method: MethodId) -> Option<()> {
+        let (program, data) = (self.declared.program, &self.declared.program[method]);
+        let is_override = program[data.class].nesting == Nesting::Anonymous && !data.is_constructor();
+        self.enter_anonymous_override(function, method, self.declared.base_of(method).filter(|_| is_override)?)
+    }
+
     /// An anonymous class overrides the methods of the very type after `new`, whose owners are inferred here.
     pub(super) fn enter_anonymous_override(
         &mut self,

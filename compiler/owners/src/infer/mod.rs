@@ -178,6 +178,8 @@ impl Inference<'_> {
                     Arc::new(open.insert((method, signature)).1.clone())
                 }
                 Origin::Base(base) if self.enter_anonymous_override(id, method, base).is_some() => continue,
+                // All its owners are written, and still have to agree with those of the type after `new`.
+                Origin::Defaults if self.enter_written_override(id, method).is_some() => continue,
                 _ => self.declared.seen_from_body(method, self.signatures.of(self.declared, method)),
             };
             let bindings = self.own_bindings(function.class);
