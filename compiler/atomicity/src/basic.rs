@@ -65,15 +65,19 @@ impl Atomicity {
     }
 
     /// As it is written in a declaration. What never ends fits every declaration.
-    pub fn keyword(self) -> &'static str {
+    pub fn written(self) -> ast::Atomicity {
         match self {
-            Never | Const => "const",
-            Mover => "mover",
-            LeftMover => "left_mover",
-            RightMover => "right_mover",
-            Atomic => "atomic",
-            Compound => "cmpd",
+            Never | Const => ast::Atomicity::Const,
+            Mover => ast::Atomicity::Mover,
+            LeftMover => ast::Atomicity::LeftMover,
+            RightMover => ast::Atomicity::RightMover,
+            Atomic => ast::Atomicity::Atomic,
+            Compound => ast::Atomicity::Cmpd,
         }
+    }
+
+    pub fn keyword(self) -> &'static str {
+        prfjc_ghost::atomicity_keyword(self.written())
     }
 }
 

@@ -39,7 +39,7 @@ impl<'a> Atomicities<'a> {
         if wanted.is_empty() {
             return faults;
         }
-        let summaries = self.summarize(&wanted);
+        let summaries = self.summarize(&wanted, false);
         faults.extend(flow.each_unit("checking atomicity", |unit| {
             let functions = flow.code[unit].functions.keys().filter(|_| wanted.binary_search(&unit).is_ok());
             functions
@@ -47,49 +47,6 @@ impl<'a> Atomicities<'a> {
                 .collect()
         }));
         faults
-    }
-
-    /// What can be written on each method of `units` that declares no atomicity and is not compound: `atomic`, or
-    /// `conditional_atomicity (this ? mover : atomic)`. It holds for the method's known overrides too.
-    pub fn inferred(&self, units: &[UnitId]) -> Vec<(MethodId, String)> {
-        let (flow, summaries) = (self.flow, self.summarize(units));
-        let known = summaries.known();
-        let annotation = |method: MethodId| {
-            let data = &flow.program[method];
-            flow.body(method)
-                .filter(|_| data.declaration.is_some() && !data.is_constructor() && self.declared(method).is_none())?;
-            let behaviour = self.with_overrides(method, &known);
-            let effect =
-                behaviour.normal.effect.join(&behaviour.thrown.effect).substitute(|it| self.writable(method, it));
-            let name = |condition| self.name_of(method, condition);
-            (effect != Atomicity::Compound.into()).then(|| (method, effect.display(&name)))
-        };
-        let kinds = units.iter().flat_map(|&unit| flow.code[unit].functions.values()).map(|function| function.kind);
-        let mut seen = FxHashSet::default();
-        kinds
-            .filter_map(|kind| {
-                if let FunctionKind::Method(it) = kind { seen.insert(it).then(|| annotation(it))? } else { None }
-            })
-            .collect()
-    }
-
-    /// Only a final expression for a whole lock can stand in a declaration.
-    fn writable(&self, method: MethodId, condition: Condition) -> Truth<Condition> {
-        let (program, class) = (self.flow.program, self.flow.program[method].class);
-        let is_visible = |field| {
-            let field: &prfjc_resolve::Field = &program[field];
-            field.is_final() && program.top_level(field.class) == program.top_level(class)
-        };
-        let Condition::Holds(path, kind) = condition else { return Truth::Unknown };
-        let has_root = match path.root {
-            Root::This(_) | Root::Param(_) => true,
-            Root::Class(own) => own == class,
-            Root::Static(field) => is_visible(field),
-            Root::Local(_) | Root::StaticCall(_) | Root::Owner(_) => false,
-        };
-        let is_final =
-            has_root && path.steps().all(|step| matches!(step, prfjc_ghost::Step::Field(field) if is_visible(field)));
-        if is_final && kind == self.hold_of(method, &path) { Truth::As(condition) } else { Truth::Unknown }
     }
 
     pub(crate) fn name_of(&self, method: MethodId, condition: Condition) -> String {

@@ -194,15 +194,18 @@ impl<C: Copy + PartialEq> Conditional<C> {
 
     /// As it is written in a declaration: `atomic`, or `conditional_atomicity (this ? mover : atomic)`.
     pub fn display(&self, name: &dyn Fn(C) -> String) -> String {
-        let text = self.choices(name);
+        let text = self.fold(&|it| it.keyword().to_owned(), &|it, then, otherwise| {
+            format!("({} ? {then} : {otherwise})", name(it))
+        });
         if self.conditions.is_empty() { text } else { format!("conditional_atomicity {text}") }
     }
 
-    fn choices(&self, name: &dyn Fn(C) -> String) -> String {
-        let Some(&first) = self.conditions.first() else { return self.cases[0].keyword().to_owned() };
+    /// Turns the table into a tree of choices.
+    pub fn fold<R>(&self, leaf: &dyn Fn(Atomicity) -> R, choice: &dyn Fn(C, R, R) -> R) -> R {
+        let Some(&first) = self.conditions.first() else { return leaf(self.cases[0]) };
         let arm =
-            |value| self.substitute(|it| if it == first { Truth::Is(value) } else { Truth::As(it) }).choices(name);
-        format!("({} ? {} : {})", name(first), arm(true), arm(false))
+            |value| self.substitute(|it| if it == first { Truth::Is(value) } else { Truth::As(it) }).fold(leaf, choice);
+        choice(first, arm(true), arm(false))
     }
 }
 

@@ -11,6 +11,7 @@ mod conditional;
 mod declared;
 mod explain;
 mod idiom;
+mod inferred;
 mod operation;
 mod stale;
 mod step;

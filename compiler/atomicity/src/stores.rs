@@ -2,7 +2,7 @@
 
 use prfjc_flow::{Flow, InstRef, Paths};
 use prfjc_ir::{FunctionKind, Local, Op, Place, UnitId};
-use prfjc_resolve::{ClassId, Constant, FieldId};
+use prfjc_resolve::{ClassId, Constant, FieldId, TypeKind};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -13,6 +13,8 @@ pub(crate) struct Stored {
     pub updates: Option<FieldId>,
     /// Where it is set to `null` after its object was constructed.
     pub cleared: Option<InstRef>,
+    /// It is written after its object was constructed.
+    pub is_reassigned: bool,
     /// It may get an object that was not made for it.
     pub is_aliased: bool,
     /// It gets nothing but collections that cannot be written.
@@ -30,6 +32,7 @@ impl Stores {
                 concurrent: known.concurrent.or(stored.concurrent),
                 updates: known.updates.or(stored.updates),
                 cleared: known.cleared.or(stored.cleared),
+                is_reassigned: known.is_reassigned || stored.is_reassigned,
                 is_aliased: known.is_aliased || stored.is_aliased,
                 is_unmodifiable: known.is_unmodifiable && stored.is_unmodifiable,
             };
@@ -45,7 +48,7 @@ impl Stores {
 fn stores_in(flow: &Flow<'_>, id: UnitId) -> Vec<(FieldId, Stored)> {
     let unit = &flow.code[id];
     let stores = unit.insts.iter().filter_map(|(inst, it)| match it.op {
-        Op::Write(Place::Field { field, .. } | Place::Static(field), value) if unit.locals[value].ty.is_reference() => {
+        Op::Write(Place::Field { field, .. } | Place::Static(field), value) => {
             Some((field, stored(flow, InstRef { unit: id, inst }, value)))
         }
         _ => None,
@@ -54,13 +57,18 @@ fn stores_in(flow: &Flow<'_>, id: UnitId) -> Vec<(FieldId, Stored)> {
 }
 
 fn stored(flow: &Flow<'_>, at: InstRef, value: Local) -> Stored {
-    let (paths, function) = (flow.paths(at.unit), &flow.code[flow.function_of(at)]);
-    let origin = paths.unit.definition(paths.source(value));
+    let function = &flow.code[flow.function_of(at)];
     let sets_up = flow.constructs(function) || function.kind == FunctionKind::StaticInit;
+    if flow.code[at.unit].locals[value].ty.is_primitive() {
+        return Stored { is_reassigned: !sets_up, is_aliased: true, ..Stored::default() };
+    }
+    let paths = flow.paths(at.unit);
+    let origin = paths.unit.definition(paths.source(value));
     Stored {
         concurrent: concurrent_class(flow, paths, value),
         updates: origin.and_then(|origin| updated_field(flow, paths, origin)),
         cleared: (matches!(origin, Some(Op::Null)) && !sets_up).then_some(at),
+        is_reassigned: !sets_up,
         is_unmodifiable: origin.and_then(Op::call).is_some_and(|call| flow.ghosts.method(call.method).unmodifiable),
         // What is stored straight from its expression is in no variable.
         is_aliased: !matches!(origin, Some(Op::Null))
@@ -73,6 +81,10 @@ pub(crate) fn makes_object(flow: &Flow<'_>, op: &Op) -> bool {
     match op {
         Op::NewArray { .. } | Op::CloneArray(_) => true,
         Op::New { call, .. } => !flow.ghosts.method(call.method).params.iter().any(|param| param.wrapped),
+        Op::Call(call) => {
+            let (spec, result) = (flow.ghosts.method(call.method), flow.program.signature(call.method).result);
+            spec.in_stub && spec.result.owners.is_empty() && matches!(flow.program.kind(result), TypeKind::Array(_))
+        }
         _ => false,
     }
 }

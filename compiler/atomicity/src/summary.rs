@@ -5,7 +5,7 @@ use prfjc_ir::{FunctionKind, FunctionRef, Path, Root, UnitId};
 use prfjc_resolve::{ClassId, MethodId};
 
 use crate::{
-    Atomicities, Truth,
+    Atomicities, Atomicity, Truth,
     compose::{Endings, Run, compose},
     step::{Behaviour, Change, Condition, Outcome, Steps},
     steps::Stepper,
@@ -15,7 +15,11 @@ use crate::{
 pub(crate) type Behaviours = Box<[Behaviour]>;
 pub(crate) type Table<'a> = Known<'a, Behaviours, Behaviour>;
 
-struct Inference<'a>(&'a Atomicities<'a>);
+struct Inference<'a> {
+    world: &'a Atomicities<'a>,
+    /// Each method that can take a modifier counts as what that would say.
+    is_as_written: bool,
+}
 
 impl Summarize for Inference<'_> {
     type Unit = Behaviours;
@@ -26,7 +30,7 @@ impl Summarize for Inference<'_> {
     fn unit(&self, unit: UnitId, known: &Table<'_>) -> Behaviours {
         let summary = |function| {
             let function = FunctionRef { unit, function };
-            let (steps, endings) = self.0.analyse(function, known);
+            let (steps, endings) = self.world.analyse(function, known);
             // A table that has too many conditions forgets some, so only the join with the last round surely grows.
             let mut behaviour = of_body(known, function);
             behaviour.join(&Behaviour {
@@ -34,20 +38,23 @@ impl Summarize for Inference<'_> {
                 thrown: outcome(&endings.thrown),
                 ..Behaviour::default()
             });
-            let insts = self.0.flow.code[unit].insts_of(function.function);
+            let insts = self.world.flow.code[unit].insts_of(function.function);
             insts.filter_map(|inst| steps.get(inst)).for_each(|step| behaviour.add_waits(&step.behaviour));
+            if self.is_as_written {
+                self.widen(function, &mut behaviour, known);
+            }
             behaviour
         };
-        self.0.flow.code[unit].functions.keys().map(summary).collect()
+        self.world.flow.code[unit].functions.keys().map(summary).collect()
     }
 
     fn join(&self, call: Virtual, known: &Table<'_>) -> Behaviour {
-        let (flow, program) = (self.0.flow, self.0.flow.program);
+        let (flow, program) = (self.world.flow, self.world.flow.program);
         let mut joined = known.virtual_call(call).clone();
         for target in flow.calls().targets(program, call) {
             let (behaviour, class) = match target {
                 Target::Closure(closure) => (of_body(known, closure), None),
-                Target::Method(method) => match self.0.of_method(method, known) {
+                Target::Method(method) => match self.world.of_method(method, known) {
                     Some(behaviour) => (behaviour, Some(program[method].class)),
                     None if method == call.method || program[method].is_abstract() => continue,
                     None => (Behaviour::anything(), None),
@@ -56,6 +63,19 @@ impl Summarize for Inference<'_> {
             joined.join(&as_seen_from(program[call.method].class, class, &behaviour));
         }
         joined
+    }
+}
+
+impl Inference<'_> {
+    fn widen(&self, function: FunctionRef, behaviour: &mut Behaviour, known: &Table<'_>) {
+        let (world, data) = (self.world, &self.world.flow.code[function]);
+        let FunctionKind::Method(method) = data.kind else { return };
+        let mut all = behaviour.clone();
+        all.join(known.virtual_call(Virtual { method, site: data.class }));
+        if world.takes_modifier(method) {
+            let effect = world.as_written(method, &all).unwrap_or(Atomicity::Compound.into());
+            (behaviour.normal.effect, behaviour.thrown.effect) = (effect.clone(), effect);
+        }
     }
 }
 
@@ -97,7 +117,7 @@ fn as_seen_from(base: ClassId, own: Option<ClassId>, behaviour: &Behaviour) -> B
 
 impl Atomicities<'_> {
     /// For `units`, the overrides of their methods, and all that these call.
-    pub(crate) fn summarize(&self, units: &[UnitId]) -> Summaries<Behaviours, Behaviour> {
+    pub(crate) fn summarize(&self, units: &[UnitId], is_as_written: bool) -> Summaries<Behaviours, Behaviour> {
         let flow = self.flow;
         // These are built in parallel, which is best started from here.
         flow.uses();
@@ -110,11 +130,12 @@ impl Atomicities<'_> {
         let mut wanted: Vec<_> = bodies.map(|body| body.unit).chain(units.iter().copied()).collect();
         wanted.sort_unstable();
         wanted.dedup();
-        flow.summarize(&Inference(self), &wanted)
+        flow.summarize(&Inference { world: self, is_as_written }, &wanted)
     }
 
     pub(crate) fn with_overrides(&self, method: MethodId, known: &Table<'_>) -> Behaviour {
-        Inference(self).join(Virtual { method, site: self.flow.program[method].class }, known)
+        Inference { world: self, is_as_written: false }
+            .join(Virtual { method, site: self.flow.program[method].class }, known)
     }
 
     pub(crate) fn analyse(&self, function: FunctionRef, known: &Table<'_>) -> (Steps, Endings) {

@@ -62,14 +62,18 @@ impl Pipeline<'_> {
         let findings = prfjc_locks::check(&locksets);
         outcome.diagnostics.extend(findings.diagnostics);
         outcome.assumptions.extend(findings.assumptions);
-        let findings = prfjc_owners::check(&flow, &locksets, &self.options.disabled, &self.exported(context.ghosts));
+        let mut findings =
+            prfjc_owners::check(&flow, &locksets, &self.options.disabled, &self.exported(context.ghosts));
+        let atomicities = Atomicities::new(&locksets);
+        atomicities.complete(&mut findings.interfaces);
         outcome.outputs.extend(findings.interfaces.iter().map(|it| interface::write(context.ghosts, it)));
         outcome.diagnostics.extend(findings.diagnostics);
         outcome.assumptions.extend(findings.assumptions);
-        let atomicities = Atomicities::new(&locksets);
         outcome.diagnostics.extend(atomicities.check());
         if self.options.infer {
-            self.find_races(&locksets, outcome);
+            let races = self.find_races(&locksets, outcome);
+            self.find_stale_checks(&atomicities, &races, outcome);
+            self.add_atomicities(&flow, &atomicities, outcome);
         }
         outcome.diagnostics.extend(flow.faults());
     }

@@ -44,6 +44,8 @@ pub struct Options {
     pub all_races: bool,
     /// With `infer`, fill in [`Outcome::insertions`]. [`Compiler::annotate`] also checks them.
     pub annotate: Option<prfjc_infer::Request>,
+    /// Among those, the atomicities of methods.
+    pub annotate_atomicity: bool,
     pub dump: Option<Dump>,
     /// Fill in [`Outcome::outputs`].
     pub erase: bool,

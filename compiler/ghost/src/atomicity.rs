@@ -31,12 +31,25 @@ pub enum WrittenAtomicity {
 pub enum Update {
     /// `@Overwrites`: stores its last argument, whatever was there.
     Overwrites,
+    /// `@Publishes`: the same, in the weaker order that a sole writer uses.
+    Publishes,
     /// `@Compares`: stores its last argument if it finds the one before that, and says whether it did.
     Compares,
     /// `@Offers`: stores its last argument if there is none, and gives what was there.
     Offers,
     /// `@Merges`: what it stores follows from what it finds, by a function or a test of its own.
     Merges,
+}
+
+pub fn atomicity_keyword(atomicity: ast::Atomicity) -> &'static str {
+    match atomicity {
+        ast::Atomicity::Const => "const",
+        ast::Atomicity::Mover => "mover",
+        ast::Atomicity::LeftMover => "left_mover",
+        ast::Atomicity::RightMover => "right_mover",
+        ast::Atomicity::Atomic => "atomic",
+        ast::Atomicity::Cmpd => "cmpd",
+    }
 }
 
 /// A user's stub overrules the source, and the source a built-in stub.

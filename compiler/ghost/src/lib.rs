@@ -25,7 +25,7 @@ mod stub;
 mod table;
 mod written;
 
-pub use atomicity::{AtomicitySpec, MAX_ATOMICITY_LOCKS, Update, WrittenAtomicity};
+pub use atomicity::{AtomicitySpec, MAX_ATOMICITY_LOCKS, Update, WrittenAtomicity, atomicity_keyword};
 pub use body::BodyGhosts;
 pub use ghosts::Ghosts;
 pub use lock_role::{LockMode, LockRole, WaitsOn};

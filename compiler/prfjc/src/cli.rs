@@ -56,6 +56,9 @@ pub enum Command {
         /// How they are spelled
         #[arg(long, value_enum, default_value_t)]
         style: Style,
+        /// Also the atomicity of each method that is not compound
+        #[arg(long)]
+        atomicity: bool,
     },
     /// Show a code's rule, a wrong example and a right one; with no code, list them all
     Explain { code: Option<String> },

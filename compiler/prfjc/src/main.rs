@@ -65,9 +65,11 @@ fn dispatch() -> Result<Verdict> {
         }
         Some(_) if cli.output.is_some() => Err(Failure::call("-o takes no subcommand: call `prfjc PATH... -o DIR`")),
         Some(Command::Check { paths }) => run::run(&Settings::new(paths, None, cli.options)?),
-        Some(Command::Infer { paths, write, style }) => {
+        Some(Command::Infer { paths, write, style, atomicity }) => {
             let style = if style == cli::Style::Annotations { Style::Annotations } else { Style::Comments };
-            infer::run(&Settings::new(paths, None, cli.options)?, style, write)
+            let mut settings = Settings::new(paths, None, cli.options)?;
+            settings.compiler.annotate_atomicity = atomicity;
+            infer::run(&settings, style, write)
         }
         Some(Command::Explain { code: Some(name) }) => {
             let code = suggest::code(&name).map_err(Failure::Call)?;

@@ -9,7 +9,10 @@ use prfjc_resolve::Type;
 use prfjc_syntax::ast::BinaryOp;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Atomicities, operation::Operation};
+use crate::{
+    Atomicities,
+    operation::{Action, Operation},
+};
 
 pub(super) struct Body<'a> {
     pub world: &'a Atomicities<'a>,
@@ -67,6 +70,28 @@ impl<'a> Body<'a> {
 
     pub fn is_compared_with_null(&self, inst: InstId) -> bool {
         self.has_fate(inst, |fates| &fates.compared_with_null)
+    }
+
+    pub fn is_local_tested(&self, local: Local) -> bool {
+        self.fates.get_or_init(|| self.find_fates()).tested.contains(&local)
+    }
+
+    /// Whether a write stores a sum or the like of what its own cell holds, as `count -= n` does.
+    pub fn is_relative(&self, write: &Operation) -> bool {
+        let Some(&Op::Binary(_, left, right)) = write.value.and_then(|value| self.unit().definition(value)) else {
+            return false;
+        };
+        let reads = [left, right].map(|operand| self.unit().locals[self.paths.source(operand)].definition);
+        self.operations
+            .iter()
+            .any(|it| it.action == Action::Read && it.cell == write.cell && reads.contains(&Some(it.inst)))
+    }
+
+    /// Whether `inst` is done for its effect alone.
+    pub fn is_command(&self, inst: InstId) -> bool {
+        let inst = &self.unit().insts[inst];
+        matches!(inst.op, Op::Call(ref call) if inst.target.is_none() && self.world.locks.role(call.method).is_none())
+            || matches!(inst.op, Op::Fork { .. })
     }
 
     fn has_fate(&self, inst: InstId, fate: impl Fn(&Fates) -> &FxHashSet<Local>) -> bool {

@@ -1,126 +1,107 @@
-//! Whether losing a race can change what the program does, and whether there is anyone to lose it to.
+//! Whether losing a race can change what the program does.
 
-use prfjc_flow::{InstRef, Use};
-use prfjc_ghost::{Level, Update};
-use prfjc_ir::{BlockId, FunctionKind, FunctionRef, Local, Op, Root, Terminator};
-use prfjc_resolve::{ClassId, Type};
+use prfjc_flow::Use;
+use prfjc_ghost::Level;
+use prfjc_ir::{BlockId, Local, Op, Terminator};
+use prfjc_resolve::{ClassId, Constant, FieldId, Type};
 
-use super::{
-    body::Body,
-    watch::{Decision, Watch},
-};
-use crate::{
-    Atomicities,
-    operation::{Action, Cell, Operation},
-    stores::makes_object,
-};
-
-/// How many callers up a lock or a constructor is looked for.
-const CALLER_DEPTH: usize = 3;
+use super::{body::Body, watch::Decision};
+use crate::operation::{Action, Operation};
 
 impl Body<'_> {
-    /// For a write that is computed from the read.
-    pub(super) fn loses_an_update(&self, watch: &Watch<'_>, _read: &Operation, act: &Operation) -> bool {
-        // `if (x == null) x = make(); field = x;` stores either what was there or something new.
-        let _ = watch;
-        act.value.is_some()
-    }
-
     /// For a write that the read only decides.
-    pub(super) fn matters(&self, decision: &Decision, act: &Operation) -> bool {
-        if decision.is_loop_test {
+    pub(super) fn matters(&self, decision: &Decision, read: &Operation, act: &Operation) -> bool {
+        let unit = self.unit();
+        if decision.is_loop_test || self.confirms(decision, read, act) {
             return false;
         }
+        let is_count_or_flag = unit.insts[read.inst].target.is_some_and(|seen| unit.locals[seen].ty.is_primitive());
         match (act.action, act.value) {
-            (Action::Update(Update::Overwrites), Some(value)) if !self.is_constant(value) => {
-                self.has_state(self.paths.source(value)) || self.has_consequence(decision, act)
+            // A count that is moved twice is wrong, whatever else happens. One who peeks first is the only consumer.
+            (Action::Modify, None) => is_count_or_flag,
+            (Action::Modify, Some(amount)) if unit.locals[amount].ty.is_numeric() => is_count_or_flag,
+            (_, Some(_)) if self.is_relative(act) => true,
+            // A value that either thread would compute alike is only a cache.
+            (Action::Update(_), Some(value)) if !self.is_constant(value) => {
+                self.is_new_state(value) || self.is_callers_value(value) || self.refuses_others(decision)
             }
-            // A count that is moved twice is wrong, whatever else happens.
-            (Action::Modify, None) => true,
-            (Action::Modify, Some(amount)) if self.unit().locals[amount].ty.is_numeric() => true,
-            _ => self.has_consequence(decision, act),
+            _ => self.does_more(decision, act) || self.refuses_others(decision),
         }
+    }
+
+    /// Whether a flag is set to what it has just been found to be.
+    fn confirms(&self, decision: &Decision, read: &Operation, act: &Operation) -> bool {
+        let stored = act.value.and_then(|value| self.unit().definition(value));
+        decision.outcome.is_some_and(|(tested, outcome)| {
+            let is_the_flag = self.unit().insts[read.inst].target == Some(self.paths.source(tested));
+            let is_direct = self.world.operation(self.paths, read.inst, true).is_some() && read.key.is_none();
+            is_the_flag && is_direct && matches!(stored, Some(&Op::Constant(Constant::Boolean(it))) if it == outcome)
+        })
     }
 
     /// Whether a thread that wrongly goes the way of the write does more than make it.
-    fn has_consequence(&self, decision: &Decision, act: &Operation) -> bool {
+    fn does_more(&self, decision: &Decision, act: &Operation) -> bool {
+        let mut insts =
+            decision.leading.difference(&decision.avoiding).flat_map(|&it| self.unit().blocks[it].insts.iter());
+        insts.any(|inst| inst != act.inst && self.is_command(inst))
+    }
+
+    /// Whether one who comes second is told so.
+    fn refuses_others(&self, decision: &Decision) -> bool {
         let unit = self.unit();
-        let only = |one: &'_ rustc_hash::FxHashSet<BlockId>, other: &'_ rustc_hash::FxHashSet<BlockId>| {
-            one.difference(other).copied().collect::<Vec<_>>()
-        };
-        let acts = |&block: &BlockId| {
-            let mut others =
-                unit.blocks[block].insts.iter().filter(|&inst| inst != act.inst).map(|inst| &unit.insts[inst]);
-            others.any(|inst| {
-                matches!(inst.op, Op::Call(_) if inst.target.is_none()) || matches!(inst.op, Op::Fork { .. })
-            })
-        };
-        let answers = |&block: &BlockId| match unit.blocks[block].terminator {
+        let refuses = |&block: &BlockId| match unit.blocks[block].terminator {
             Terminator::Throw(_) => true,
             Terminator::Return(Some(result)) => unit.locals[result].ty == Type::BOOLEAN && self.is_constant(result),
             _ => false,
         };
-        only(&decision.leading, &decision.avoiding).iter().any(acts)
-            || only(&decision.avoiding, &decision.leading).iter().any(answers)
+        decision.avoiding.difference(&decision.leading).any(refuses)
+    }
+
+    /// The first caller's argument was meant to stay, unless it is just compared with what is there.
+    fn is_callers_value(&self, value: Local) -> bool {
+        let value = self.paths.source(value);
+        self.world.flow.code[self.function].params.contains(&value) && !self.is_local_tested(value)
+    }
+
+    /// Whether `value` is a new object that has state, of which two threads would each get their own.
+    fn is_new_state(&self, value: Local) -> bool {
+        let unit = self.unit();
+        let variable = if let Some(&Op::Copy(variable)) = unit.definition(value) { variable } else { value };
+        let assignments = unit
+            .insts_of(self.function.function)
+            .map(|inst| &unit.insts[inst])
+            .filter(|it| it.target == Some(variable));
+        let assigned = assignments.filter_map(|it| if let Op::Copy(source) = it.op { Some(source) } else { None });
+        assigned.chain([value]).map(|it| self.paths.source(it)).any(|source| {
+            let maker = unit.definition(source).and_then(Op::call).map(|call| &self.world.flow.program[call.method]);
+            let is_library_factory =
+                |it: &prfjc_resolve::Method| it.is_static() && self.world.flow.level(it.class) == Level::Stubbed;
+            let is_concurrent = self.world.concurrent_class(self.paths, source).is_some();
+            maker.is_some_and(|it| it.is_constructor() || is_library_factory(it) && is_concurrent)
+                && self.has_state(source)
+        })
     }
 
     /// Whether two objects like the one in `local` could come to differ.
     pub(super) fn has_state(&self, local: Local) -> bool {
         let class = self.world.flow.program.class_of(self.unit().locals[local].ty);
-        class.is_some_and(|class| self.class_has_state(class, true))
+        class.is_some_and(|class| self.class_has_state(class))
     }
 
-    fn class_has_state(&self, class: ClassId, looks_inside: bool) -> bool {
+    fn class_has_state(&self, class: ClassId) -> bool {
         let (flow, program) = (self.world.flow, self.world.flow.program);
         if flow.level(class) != Level::Plain {
             return flow.level(class) == Level::Stubbed
                 && !flow.ghosts.class(class).immutable
                 && program[class].erased != program.known.object;
         }
+        let changes = |&field: &FieldId| {
+            let stored = self.world.stores().of(field);
+            let is_part_written =
+                || stored.concurrent.is_some() || flow.uses().field_after_construction(field).contains(Use::WRITTEN);
+            !program[field].is_static() && (stored.is_reassigned || !stored.is_aliased && is_part_written())
+        };
         let classes = program.ancestors(class).iter().map(|it| it.class).filter(|&it| flow.level(it) == Level::Plain);
-        classes.flat_map(|it| program.fields(it)).filter(|&&field| !program[field].is_static()).any(|&field| {
-            let is_own_object = looks_inside && !self.world.stores().of(field).is_aliased;
-            !program[field].is_final()
-                || is_own_object
-                    && program.class_of(program.field_type(field)).is_some_and(|it| self.class_has_state(it, false))
-        })
-    }
-
-    /// Whether two threads can be here at once, on the same state.
-    pub(super) fn is_exposed(&self, cell: Cell) -> bool {
-        let flow = self.world.flow;
-        if let Root::Local(local) = cell.path.root {
-            let object = self.paths.source(local);
-            let is_made_here = self.unit().definition(object).is_some_and(|op| makes_object(flow, op));
-            let is_captured = self.unit().locals[object].function != self.function.function;
-            if is_made_here && !(is_captured && flow.uses().local(self.function.unit, object).contains(Use::THREAD)) {
-                return false;
-            }
-        }
-        !self.world.runs_alone(self.function, cell.path.root, CALLER_DEPTH)
-    }
-}
-
-impl Atomicities<'_> {
-    /// Whether `function` sets its object up, or is called only by code that does or that holds a lock.
-    fn runs_alone(&self, function: FunctionRef, root: Root, depth: usize) -> bool {
-        let (flow, data) = (self.flow, &self.flow.code[function]);
-        let method = match data.kind {
-            FunctionKind::StaticInit => return true,
-            _ if flow.constructs(data) => return matches!(root, Root::This(_)),
-            FunctionKind::Method(method) => method,
-            _ => return false,
-        };
-        let names = std::iter::once(method).chain(flow.calls().overridden(method).iter().copied());
-        let mut callers = names.flat_map(|it| flow.calls().callers(it)).peekable();
-        let is_alone = |&at: &InstRef| {
-            let caller = flow.function_of(at);
-            !self.locks.held(at.unit, at.inst).is_empty()
-                || caller == function
-                || self.runs_alone(caller, root, depth - 1)
-        };
-        let is_api = flow.program[method].flags.contains(prfjc_syntax::ast::Flags::PUBLIC)
-            && flow.program[data.class].flags.contains(prfjc_syntax::ast::Flags::PUBLIC);
-        !is_api && depth > 0 && callers.peek().is_some() && callers.all(is_alone)
+        classes.flat_map(|it| program.fields(it)).any(changes)
     }
 }

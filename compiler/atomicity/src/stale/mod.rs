@@ -5,6 +5,7 @@
 //! race cannot change what the program does.
 
 mod body;
+mod exposure;
 mod harm;
 mod message;
 mod summary;
@@ -13,7 +14,7 @@ mod watch;
 use prfjc_diagnostics::Diagnostic;
 use prfjc_flow::dataflow::Point;
 use prfjc_ghost::{Level, Update};
-use prfjc_ir::{FunctionKind, FunctionRef, InstId, Local, Op, Terminator, UnitId};
+use prfjc_ir::{FunctionKind, FunctionRef, InstId, Local, Op, Root, Terminator, UnitId};
 use prfjc_resolve::FieldId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -105,10 +106,13 @@ impl Search<'_> {
             }
         }
         findings.sort_by_key(|finding| (finding.fault, finding.act, std::cmp::Reverse(finding.check)));
-        let mut seen = FxHashSet::default();
+        let (mut seen, mut acts) = (FxHashSet::default(), FxHashSet::default());
+        findings.retain(|finding| acts.insert(finding.act));
         findings
             .retain(|finding| seen.insert(finding.cell) && !last_field(&finding.cell.path).is_some_and(self.has_race));
-        findings.retain(|finding| body.is_exposed(finding.cell));
+        findings.retain(|finding| {
+            (finding.fault == Fault::PublishesLate || !body.is_claimed(finding)) && body.is_exposed(finding.cell)
+        });
         findings
     }
 }
@@ -141,13 +145,21 @@ impl Body<'_> {
         if read.key.zip(act.key).is_some_and(|(read, act)| !self.is_same_value(read, act)) && !carries(act.key) {
             return None;
         }
+        // Whoever passes an object in may well own it, and its setters say nothing of threads.
+        let is_setter = matches!(self.unit().insts[act.inst].op, Op::Call(_))
+            && !act.cell.is_inside
+            && act.action != Action::Modify;
+        let stores_object = act.value.is_some_and(|value| self.unit().locals[value].ty.is_reference());
+        if is_setter && stores_object && matches!(act.cell.path.root, Root::Local(_)) {
+            return None;
+        }
         if act.action == Action::Read {
             return watch.decision(act.inst).map(|_| Fault::ReadsAgain);
         }
-        if carries(act.value) && act.action != Action::Modify {
-            return self.loses_an_update(watch, read, act).then_some(Fault::Feeds);
+        if act.action != Action::Modify && act.value.is_some_and(|value| seen.has_fed(value)) {
+            return Some(Fault::Feeds);
         }
-        watch.decision(act.inst).filter(|decision| self.matters(decision, act)).map(|_| Fault::Decides)
+        watch.decision(act.inst).filter(|decision| self.matters(decision, read, act)).map(|_| Fault::Decides)
     }
 
     fn ignored_offer(&self, offer: &Operation) -> Option<Finding> {

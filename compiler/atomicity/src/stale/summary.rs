@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use prfjc_flow::{Callee, Target};
 use prfjc_ghost::Update;
 use prfjc_ir::{Call, FunctionRef, InstId, Local, Op, Path, Root};
-use prfjc_resolve::Type;
+use prfjc_resolve::{Type, TypeKind};
 
 use super::body::Body;
 use crate::{
@@ -47,12 +47,19 @@ impl<'a> Summaries<'a> {
                 // A plain write under a read lock is a race.
                 (Some(it), _)
                     if !it.is_atomic && it.action != Action::Read && body.exclusive(inst).next().is_none() => {}
+                (Some(it), Op::Call(call)) if it.action == Action::Read && self.gives_view(call) => {}
                 (Some(operation), _) => body.operations.push(operation),
                 (None, Op::Call(call)) if depth > 0 => self.add_call(&mut body, inst, call, depth - 1),
                 _ => {}
             }
         }
         body
+    }
+
+    /// An iterator or a view says nothing of the state by itself.
+    fn gives_view(&self, call: &Call) -> bool {
+        let program = self.world.flow.program;
+        matches!(program.kind(program.signature(call.method).result), TypeKind::Class(_) | TypeKind::Array(_))
     }
 
     fn add_call(&self, body: &mut Body<'_>, inst: InstId, call: &Call, depth: usize) {
@@ -102,8 +109,12 @@ impl Body<'_> {
         };
         let is_blind = |it: &&Operation| {
             let is_write = matches!(it.action, Action::Modify | Action::Update(Update::Overwrites));
-            let is_checked = |other: &Operation| other.inst <= it.inst && self.is_tested(other.inst);
-            is_write && !is_on(it.cell, &is_checked)
+            // Under its lock, a method may check by other state than it writes.
+            let is_locked = !self.held(it.inst).is_empty();
+            let checks = |other: &Operation| {
+                (is_locked || other.cell == it.cell) && other.inst <= it.inst && self.is_tested(other.inst)
+            };
+            is_write && !self.operations.iter().any(checks)
         };
         if self.operations.len() > 4 * MAX_OPERATIONS {
             return Box::default();
@@ -116,6 +127,18 @@ impl Body<'_> {
 
     fn result(&self) -> Type {
         self.world.flow.code[self.function].result
+    }
+
+    /// What it is to a caller that the method stores a value of its own making. Only a count or a flag means anything.
+    fn own_write(&self, write: &Operation, value: Local) -> Option<Action> {
+        let is_flag = self.unit().locals[value].ty == Type::BOOLEAN && self.is_constant(value);
+        let does_more =
+            || self.unit().insts_of(self.function.function).any(|inst| inst != write.inst && self.is_command(inst));
+        if self.is_relative(write) || is_flag && does_more() {
+            Some(Action::Modify)
+        } else {
+            is_flag.then_some(write.action)
+        }
     }
 
     fn exported(&self, operation: &Operation) -> Option<Exported> {
@@ -133,9 +156,12 @@ impl Body<'_> {
             key => key.and_then(position),
         };
         let value = operation.value.and_then(position);
-        // What it writes may follow from what it finds, so only a parameter counts as written over.
-        let is_own_value = operation.action == Action::Update(Update::Overwrites) && value.is_none();
-        let action = if is_own_value { Action::Modify } else { operation.action };
+        let action =
+            match operation.value.filter(|_| operation.action == Action::Update(Update::Overwrites) && value.is_none())
+            {
+                Some(own) => self.own_write(operation, own)?,
+                None => operation.action,
+            };
         Some(Exported { cell: Cell { path, ..operation.cell }, action, key, value, is_atomic: operation.is_atomic })
     }
 }

@@ -15,7 +15,9 @@ const MAX_CARRIERS: usize = 64;
 #[derive(Clone, PartialEq)]
 pub(super) struct Seen {
     carriers: SmallVec<[Local; 8]>,
-    /// The locks that have been held ever since the state was last read and tested, on every path.
+    /// Those of them that hold something computed from it, and not just a copy.
+    derived: SmallVec<[Local; 8]>,
+    /// The locks that have been held ever since, on every path.
     sections: Vec<Lock>,
 }
 
@@ -24,15 +26,21 @@ impl Seen {
         self.carriers.contains(&local)
     }
 
-    fn add(&mut self, local: Local) {
-        if !self.carries(local) && self.carriers.len() < MAX_CARRIERS {
-            self.carriers.push(local);
-        }
+    pub fn has_fed(&self, local: Local) -> bool {
+        self.derived.contains(&local)
+    }
+}
+
+fn add(locals: &mut SmallVec<[Local; 8]>, local: Local) {
+    if !locals.contains(&local) && locals.len() < MAX_CARRIERS {
+        locals.push(local);
     }
 }
 
 /// A branch on what was seen, of which one way leads to some instruction and another does not.
 pub(super) struct Decision {
+    /// The value that was tested and found true or false, if the branch has just two ways.
+    pub outcome: Option<(Local, bool)>,
     /// The blocks after the way that leads there, and after those that do not.
     pub leading: FxHashSet<BlockId>,
     pub avoiding: FxHashSet<BlockId>,
@@ -69,29 +77,44 @@ impl<'a> Watch<'a> {
         self.points.iter().any(|(point, seen)| seen.sections.is_empty() && accepts(*point, seen))
     }
 
-    /// The last branch that decides whether `inst` runs. The test of an `assert` decides nothing.
+    /// The last branch on what was seen that decides whether `inst` runs, unless something else has a say after it.
+    /// The test of an `assert` decides nothing.
     pub fn decision(&self, inst: InstId) -> Option<Decision> {
         let unit = self.body.unit();
         let reaching = self.blocks_before(unit.block_of(inst));
-        let decides = |(point, seen): &(Point, Seen)| {
+        let mut forks = self.points.iter().rev().filter_map(|(point, seen)| {
             let Point::End(block) = *point else { return None };
             let terminator = &unit.blocks[block].terminator;
-            let is_test = matches!(terminator, Terminator::Branch { .. } | Terminator::Switch { .. });
-            terminator.operand().filter(|&value| is_test && seen.carries(value))?;
             let (leading, mut avoiding): (Vec<_>, Vec<_>) =
                 terminator.successors().partition(|it| reaching.contains(it));
             avoiding.retain(|&it| !matches!(unit.blocks[it].terminator, Terminator::Fail));
-            (!leading.is_empty() && !avoiding.is_empty()).then_some((leading, avoiding))
+            let is_seen = terminator.operand().is_some_and(|value| seen.carries(value));
+            (!leading.is_empty() && !avoiding.is_empty()).then_some((is_seen, terminator, leading, avoiding))
+        });
+        let mut other_ways_out = Vec::new();
+        let (_, terminator, leading, avoiding) = forks.find(|(is_seen, _, _, avoiding)| {
+            other_ways_out.extend(avoiding.iter().copied().filter(|_| !is_seen));
+            *is_seen
+        })?;
+        // `if (closed || other) return;` is one test, and a failed check of the arguments is no choice.
+        if !other_ways_out
+            .iter()
+            .all(|it| avoiding.contains(it) || matches!(unit.blocks[*it].terminator, Terminator::Throw(_)))
+        {
+            return None;
+        }
+        let outcome = match *terminator {
+            Terminator::Branch { condition, then, .. } => Some((condition, leading.contains(&then))),
+            _ => None,
         };
-        let (leading, avoiding) = self.points.iter().rev().find_map(decides)?;
         let (leading, avoiding) = (self.blocks_after(leading), self.blocks_after(avoiding));
         let comes_back = |blocks: &FxHashSet<BlockId>| blocks.contains(&self.start);
-        Some(Decision { is_loop_test: comes_back(&leading) && !comes_back(&avoiding), leading, avoiding })
+        Some(Decision { outcome, is_loop_test: comes_back(&leading) && !comes_back(&avoiding), leading, avoiding })
     }
 
+    /// Exceptions aside: what a handler does is decided by the exception.
     fn successors(&self, block: BlockId) -> impl Iterator<Item = BlockId> {
-        let block = &self.body.unit().blocks[block];
-        block.terminator.successors().chain(block.handler)
+        self.body.unit().blocks[block].terminator.successors()
     }
 
     /// The blocks that lead to `goal` without running the operation again.
@@ -128,14 +151,15 @@ struct Follower<'a> {
 }
 
 impl Analysis for Follower<'_> {
-    /// `None` before the operation, and once its cell names another object's state.
+    /// `None` before the operation, and once it is superseded or its cell names another object's state.
     type State = Option<Seen>;
 
     fn join(&self, state: &mut Option<Seen>, other: &Option<Seen>) -> bool {
         let before = state.clone();
         match (state.as_mut(), other) {
             (Some(seen), Some(other)) => {
-                other.carriers.iter().for_each(|&local| seen.add(local));
+                other.carriers.iter().for_each(|&local| add(&mut seen.carriers, local));
+                other.derived.iter().for_each(|&local| add(&mut seen.derived, local));
                 seen.sections.retain(|section| other.sections.iter().any(|it| it.is_same(section)));
             }
             (None, _) => state.clone_from(other),
@@ -147,30 +171,41 @@ impl Analysis for Follower<'_> {
     fn apply(&self, state: &mut Option<Seen>, inst: InstId) {
         let (body, it) = (self.body, &self.body.unit().insts[inst]);
         if inst == self.origin.inst {
-            *state = Some(Seen { carriers: self.carriers.into(), sections: body.exclusive(inst).collect() });
+            *state = Some(Seen {
+                carriers: self.carriers.into(),
+                derived: SmallVec::new(),
+                sections: body.exclusive(inst).collect(),
+            });
             return;
         }
-        if it.target.is_some_and(|target| self.origin.cell.path.root == Root::Local(target)) {
+        if self.is_superseded(inst) || it.target.is_some_and(|target| self.origin.cell.path.root == Root::Local(target))
+        {
             *state = None;
         }
         let Some(seen) = state else { return };
-        if self.is_second_look(inst) {
-            seen.sections = body.exclusive(inst).collect();
-        }
         seen.sections.retain(|lock| body.excludes(inst, lock));
         let Some(target) = it.target else { return };
-        let is_carrier = it.op.operands(body.unit()).any(|operand| seen.carries(operand))
+        let operands = || it.op.operands(body.unit());
+        let is_copy = matches!(it.op, Op::Copy(_) | Op::Cast { .. });
+        let is_derived = operands().any(|operand| if is_copy { seen.has_fed(operand) } else { seen.carries(operand) });
+        let is_carrier = operands().any(|operand| seen.carries(operand))
             || seen.carriers.iter().any(|&carrier| carrier != target && body.is_choice_over(target, carrier));
-        if is_carrier { seen.add(target) } else { seen.carriers.retain(|carrier| *carrier != target) }
+        for (locals, is_in) in [(&mut seen.carriers, is_carrier), (&mut seen.derived, is_derived)] {
+            if is_in { add(locals, target) } else { locals.retain(|local| *local != target) }
+        }
     }
 }
 
 impl Follower<'_> {
-    /// Whether `inst` reads the same state again, for a test.
-    fn is_second_look(&self, inst: InstId) -> bool {
+    /// Whether `inst` writes the same state, or reads it again for a test. What follows relies on that.
+    fn is_superseded(&self, inst: InstId) -> bool {
         let operations = &self.body.operations;
         let here =
             operations[operations.partition_point(|it| it.inst < inst)..].iter().take_while(|it| it.inst == inst);
-        here.into_iter().any(|it| it.cell == self.origin.cell && it.action == Action::Read && self.body.is_tested(inst))
+        let mut same = here.filter(|it| {
+            it.cell == self.origin.cell
+                && it.key.zip(self.origin.key).is_none_or(|(a, b)| self.body.is_same_value(a, b))
+        });
+        same.any(|it| it.action != Action::Read || self.body.is_tested(inst))
     }
 }

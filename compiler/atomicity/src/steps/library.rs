@@ -31,7 +31,9 @@ impl Stepper<'_> {
         let concurrent = receiver.and_then(|receiver| self.world.concurrent_class(self.paths, receiver));
         let class = concurrent.unwrap_or_else(|| flow.receiver_class(self.unit, call));
         let spec = flow.ghosts.method_on(class, call.method);
-        let mut behaviour = Behaviour::alike(self.own_work(inst, call, class, &spec).filter(|_| spec.in_stub)?);
+        let mut behaviour = Behaviour::alike(
+            self.own_work(inst, call, class, &spec).filter(|_| flow.ghosts.has_built_in_stub(method.class))?,
+        );
         let is_attempt =
             spec.update == Some(Update::Compares) && flow.program.signature(call.method).result == Type::BOOLEAN;
         let failure = Outcome::pure(behaviour.normal.effect.clone());

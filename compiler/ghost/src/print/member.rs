@@ -3,7 +3,10 @@
 use prfjc_resolve::{FieldId, Generic, MethodId, Type};
 
 use super::{Printer, those_set};
-use crate::{FieldSpec, LockName, LockRole, MethodSpec, ParamSpec, Runs, StreamRole, ThreadRole};
+use crate::{
+    AtomicitySpec, FieldSpec, LockName, LockRole, MethodSpec, ParamSpec, Runs, StreamRole, ThreadRole,
+    WrittenAtomicity, atomicity_keyword,
+};
 
 impl<'a> Printer<'a> {
     pub(super) fn field(&mut self, id: FieldId, spec: &FieldSpec) {
@@ -34,14 +37,37 @@ impl<'a> Printer<'a> {
         let call = format!("{}({})", program.text(name), self.parameters(id, spec).join(", "));
         let (clauses, bounds) = (self.lock_clauses(spec), self.bounds(&spec.bounds));
         self.remarks(&spec.remarks);
-        let modifier = if method.is_static() { "static" } else { "" };
-        self.line(&[&self.method_marks(spec), modifier, &type_params, &result, &call, &clauses, &bounds], ";");
+        let atomicity = self.atomicity(spec.atomicity.as_ref());
+        let modifier =
+            those_set(&[(!atomicity.is_empty(), &atomicity), (spec.is_pure, "pure"), (method.is_static(), "static")]);
+        self.line(&[&self.method_marks(spec), &modifier, &type_params, &result, &call, &clauses, &bounds], ";");
         self.owner_names.pop();
     }
 
     pub(super) fn remarks(&mut self, remarks: &[String]) {
         if !remarks.is_empty() {
             self.line(&[&annotation("Inferred", remarks.iter().cloned())], "");
+        }
+    }
+
+    /// What a built-in stub says of a method is only its own share of the work, which a user's stub cannot say.
+    pub(super) fn atomicity(&mut self, spec: Option<&AtomicitySpec>) -> String {
+        match spec.filter(|spec| spec.location.is_some()).map(|spec| &spec.atomicity) {
+            Some(written) => match self.choice(written) {
+                choice if choice.starts_with('(') => format!("conditional_atomicity {choice}"),
+                basic => basic,
+            },
+            None => String::new(),
+        }
+    }
+
+    fn choice(&mut self, atomicity: &WrittenAtomicity) -> String {
+        match atomicity {
+            WrittenAtomicity::Basic(basic) => atomicity_keyword(*basic).to_owned(),
+            WrittenAtomicity::Conditional { lock, held, free } => {
+                let [held, free] = [held, free].map(|arm| prfjc_resolve::deep(|| self.choice(arm)));
+                self.path(*lock).map_or("cmpd".to_owned(), |lock| format!("({lock} ? {held} : {free})"))
+            }
         }
     }
 

@@ -120,7 +120,8 @@ impl<'a> Printer<'a> {
         let params = self.type_params(&spec.owner_params, &class.type_params, &spec.type_bounds);
         let name = format!("{}{params}", program.text(class.name));
         let (supertypes, bounds) = (self.supertypes(id, spec), self.bounds(&spec.bounds));
-        self.line(&[&those_set(&marks), keyword, &name, &supertypes, &bounds], " {");
+        let atomicity = self.atomicity(spec.atomicity.as_ref());
+        self.line(&[&those_set(&marks), &atomicity, keyword, &name, &supertypes, &bounds], " {");
     }
 
     /// Only those with owners: the rest are known from the class itself.

@@ -61,6 +61,7 @@ impl Mark {
             "Joins" => Self::Thread(ThreadRole::Joins),
             "Bulk" => Self::Bulk,
             "Overwrites" => Self::Update(Update::Overwrites),
+            "Publishes" => Self::Update(Update::Publishes),
             "Compares" => Self::Update(Update::Compares),
             "Offers" => Self::Update(Update::Offers),
             "Merges" => Self::Update(Update::Merges),
