@@ -41,7 +41,7 @@ impl Pipeline<'_> {
     }
 
     fn editable_text(&self, file: FileId) -> Option<&str> {
-        let is_editable = |source: &&Source| source.role == Role::Input && source.kind() == FileKind::Java;
+        let is_editable = |source: &&&Source| source.role == Role::Input && source.kind() == FileKind::Java;
         self.sources.get(file.0 as usize).filter(is_editable).map(|source| source.text.as_str())
     }
 

@@ -66,6 +66,7 @@ impl Settings {
                 infer: options.emit.map_or(output.is_none() && !options.no_infer, |emit| emit == Emit::Fields),
                 all_races: options.all,
                 annotate: None,
+                annotate_atomicity: false,
                 omit_runtime: options.no_runtime,
                 disabled: Vec::new(),
             },
