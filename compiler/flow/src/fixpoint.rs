@@ -1,22 +1,24 @@
 //! The fixpoint driver for summaries.
 //!
-//! It works in rounds. A round takes the stale nodes of the lowest level and computes them in parallel, all from the
-//! table as it was before the round, so the outcome does not depend on the number of threads. What a computation reads
-//! is recorded, and it becomes stale when that changes; the call graph only supplies a good order.
+//! It sweeps upwards through the levels of the call graph, then joins the virtual calls, and starts again while anything
+//! is stale. A round computes the stale nodes of one level in parallel, all from the table as it was before the round, so
+//! the outcome does not depend on the number of threads. What a computation reads is recorded, and it becomes stale when
+//! that changes; the call graph only supplies a good order.
 
-use std::{
-    cell::RefCell,
-    collections::{BTreeMap, BTreeSet},
-};
+use std::{cell::RefCell, collections::BTreeMap};
 
 use prfjc_ir::UnitId;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::{
-    Flow, Virtual,
-    order::{Node, levels},
-};
+use crate::{Flow, Virtual};
+
+/// Something that has a summary.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Node {
+    Unit(UnitId),
+    Virtual(Virtual),
+}
 
 /// A summary that changes more often than this does not converge.
 const MAX_CHANGES: u32 = 500;
@@ -32,6 +34,11 @@ pub trait Summarize: Sync + Sized {
 
     /// It may read its own summary, to learn of the other functions in the unit or of recursion.
     fn unit(&self, unit: UnitId, known: &Known<'_, Self::Unit, Self::Virtual>) -> Self::Unit;
+
+    /// False if two different summaries are the same in all that [`Summarize::unit`] and [`Summarize::join`] read.
+    fn readers_see_change(&self, _unit: UnitId, _old: &Self::Unit, _new: &Self::Unit) -> bool {
+        true
+    }
 
     /// Joins the summaries of the call's [targets](crate::CallGraph::targets).
     fn join(&self, call: Virtual, known: &Known<'_, Self::Unit, Self::Virtual>) -> Self::Virtual;
@@ -96,12 +103,10 @@ impl Flow<'_> {
     pub fn summarize<S: Summarize>(&self, analysis: &S, wanted: &[UnitId]) -> Summaries<S::Unit, S::Virtual> {
         let units = self.code.units.keys().map(|_| S::Unit::default()).collect();
         let mut summaries = Summaries { units, virtuals: FxHashMap::default(), least: S::Virtual::default() };
-        let mut agenda = Agenda::default();
+        let mut agenda = Agenda::new(self.levels());
         // The call graph is built here, not by a worker while the others wait.
         self.calls();
-        for (node, level) in levels(self, wanted) {
-            agenda.enter(node, level);
-        }
+        wanted.iter().for_each(|&unit| _ = agenda.want(Node::Unit(unit)));
         while let Some(round) = agenda.next_round() {
             let compute = |&number: &usize| self.compute(analysis, agenda.tasks[number].node, &summaries);
             let outcomes: Vec<_> = round.par_iter().with_min_len(4).map(compute).collect();
@@ -111,10 +116,11 @@ impl Flow<'_> {
             }
             for (&number, (change, _)) in round.iter().zip(outcomes) {
                 let Some(change) = change else { continue };
-                match (change, agenda.announce_change(number)) {
-                    (Change::Unit(unit, summary), true) => summaries.units[unit.as_u32() as usize] = summary,
+                let is_private = matches!(change, Change::Unit(_, _, false));
+                match (change, is_private || agenda.announce_change(number)) {
+                    (Change::Unit(unit, summary, _), true) => summaries.units[unit.as_u32() as usize] = summary,
                     (Change::Virtual(call, summary), _) => _ = summaries.virtuals.insert(call, summary),
-                    (Change::Unit(unit, _), false) => self.fail(unit, S::DOING, "its summary does not converge"),
+                    (Change::Unit(unit, ..), false) => self.fail(unit, S::DOING, "its summary does not converge"),
                 }
             }
         }
@@ -131,7 +137,10 @@ impl Flow<'_> {
         let change = match node {
             Node::Unit(unit) => {
                 let summary = self.guarded(unit, S::DOING, || analysis.unit(unit, &known));
-                summary.filter(|it| it != summaries.unit(unit)).map(|it| Change::Unit(unit, it))
+                summary.filter(|it| it != summaries.unit(unit)).map(|it| {
+                    let is_seen = analysis.readers_see_change(unit, summaries.unit(unit), &it);
+                    Change::Unit(unit, it, is_seen)
+                })
             }
             Node::Virtual(call) => {
                 let summary = Some(analysis.join(call, &known));
@@ -143,7 +152,8 @@ impl Flow<'_> {
 }
 
 enum Change<S: Summarize> {
-    Unit(UnitId, S::Unit),
+    /// With whether its readers have to run again.
+    Unit(UnitId, S::Unit, bool),
     Virtual(Virtual, S::Virtual),
 }
 
@@ -151,38 +161,69 @@ struct Task {
     node: Node,
     level: u32,
     /// Those that have read its summary since it last changed.
-    readers: Vec<usize>,
+    readers: Vec<u32>,
     changes: u32,
+    is_wanted: bool,
+    is_stale: bool,
 }
 
-#[derive(Default)]
+/// The units come first among the tasks, in the order of their ids.
 struct Agenda {
     tasks: Vec<Task>,
-    numbers: FxHashMap<Node, usize>,
+    virtuals: FxHashMap<Virtual, usize>,
     /// By level.
-    stale: BTreeMap<u32, BTreeSet<usize>>,
+    stale: BTreeMap<u32, Vec<usize>>,
+    /// The level that the sweep has reached.
+    level: u32,
+}
+
+impl Task {
+    fn new(node: Node, level: u32) -> Self {
+        Self { node, level, readers: Vec::new(), changes: 0, is_wanted: false, is_stale: false }
+    }
 }
 
 impl Agenda {
-    /// The number of the node's task. A new one is stale.
-    fn enter(&mut self, node: Node, level: u32) -> usize {
-        *self.numbers.entry(node).or_insert_with(|| {
-            self.stale.entry(level).or_default().insert(self.tasks.len());
-            self.tasks.push(Task { node, level, readers: Vec::new(), changes: 0 });
-            self.tasks.len() - 1
-        })
+    fn new(levels: &[u32]) -> Self {
+        let tasks = (0..).zip(levels).map(|(unit, &level)| Task::new(Node::Unit(UnitId::from_u32(unit)), level));
+        Self { tasks: tasks.collect(), virtuals: FxHashMap::default(), stale: BTreeMap::new(), level: 0 }
+    }
+
+    /// The number of the node's task, which is stale if it was not wanted before.
+    fn want(&mut self, node: Node) -> usize {
+        let number = match node {
+            Node::Unit(unit) => unit.as_u32() as usize,
+            Node::Virtual(call) => *self.virtuals.entry(call).or_insert_with(|| {
+                self.tasks.push(Task::new(node, u32::MAX));
+                self.tasks.len() - 1
+            }),
+        };
+        if !std::mem::replace(&mut self.tasks[number].is_wanted, true) {
+            self.make_stale(number);
+        }
+        number
+    }
+
+    fn make_stale(&mut self, number: usize) {
+        let task = &mut self.tasks[number];
+        if !std::mem::replace(&mut task.is_stale, true) {
+            self.stale.entry(task.level).or_default().push(number);
+        }
     }
 
     fn next_round(&mut self) -> Option<Vec<usize>> {
-        self.stale.pop_first().map(|(_, tasks)| tasks.into_iter().collect())
+        self.level = *self.stale.range(self.level..).next().or(self.stale.first_key_value())?.0;
+        let round = self.stale.remove(&self.level)?;
+        round.iter().for_each(|&number| self.tasks[number].is_stale = false);
+        Some(round)
     }
 
     fn record(&mut self, reader: usize, reads: &[Node]) {
         for &node in reads {
-            let read = self.enter(node, self.tasks[reader].level.saturating_sub(1));
+            let read = self.want(node);
             let readers = &mut self.tasks[read].readers;
-            if readers.last() != Some(&reader) {
-                readers.push(reader);
+            if readers.last() != Some(&(reader as u32)) {
+                readers.push(reader as u32);
             }
         }
     }
@@ -194,9 +235,7 @@ impl Agenda {
         if task.changes > MAX_CHANGES && matches!(task.node, Node::Unit(_)) {
             return false;
         }
-        for reader in std::mem::take(&mut task.readers) {
-            self.stale.entry(self.tasks[reader].level).or_default().insert(reader);
-        }
+        std::mem::take(&mut task.readers).into_iter().for_each(|reader| self.make_stale(reader as usize));
         true
     }
 }

@@ -12,11 +12,12 @@ use prfjc_diagnostics::{Diagnostic, contain, internal_error};
 use prfjc_ir::UnitId;
 use rayon::prelude::*;
 
-use crate::{CallGraph, Context, Paths, Uses, paths::Spellings, uses::UseTable};
+use crate::{CallGraph, Context, Paths, Uses, order::unit_levels, paths::Spellings, uses::UseTable};
 
 pub struct Flow<'a> {
     context: Context<'a>,
     calls: OnceLock<CallGraph>,
+    levels: OnceLock<Vec<u32>>,
     uses: OnceLock<UseTable>,
     /// By unit.
     spellings: Box<[OnceLock<Spellings>]>,
@@ -34,11 +35,22 @@ impl<'a> Deref for Flow<'a> {
 impl<'a> Flow<'a> {
     pub fn new(context: Context<'a>) -> Self {
         let spellings = context.code.units.keys().map(|_| OnceLock::new()).collect();
-        Self { context, calls: OnceLock::new(), uses: OnceLock::new(), spellings, faults: Mutex::default() }
+        Self {
+            context,
+            calls: OnceLock::new(),
+            levels: OnceLock::new(),
+            uses: OnceLock::new(),
+            spellings,
+            faults: Mutex::default(),
+        }
     }
 
     pub fn calls(&self) -> &CallGraph {
         self.once(&self.calls, || CallGraph::new(self.context))
+    }
+
+    pub(crate) fn levels(&self) -> &[u32] {
+        self.once(&self.levels, || unit_levels(self)).as_slice()
     }
 
     pub fn uses(&self) -> Uses<'_> {

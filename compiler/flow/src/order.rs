@@ -3,57 +3,24 @@
 use petgraph::{algo::kosaraju_scc, graph::DiGraph};
 use prfjc_ir::{Op, UnitId};
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
-use crate::{Callee, Flow, Target, Virtual};
+use crate::Flow;
 
-/// Something that has a summary.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Node {
-    Unit(UnitId),
-    Virtual(Virtual),
-}
-
-/// `units` and the virtual calls that they make, each with its level: that of its strongly connected component, which
-/// is above those of all that it calls.
-pub(crate) fn levels(flow: &Flow<'_>, units: &[UnitId]) -> Vec<(Node, u32)> {
-    let mut nodes: Vec<Node> = units.iter().map(|&unit| Node::Unit(unit)).collect();
-    let mut numbers: FxHashMap<Node, u32> = nodes.iter().copied().zip(0..).collect();
-    let mut callees: Vec<Vec<Node>> = nodes.par_iter().map(|&node| callees_of(flow, node)).collect();
-    for &callee in callees.iter().flatten().filter(|callee| matches!(callee, Node::Virtual(_))) {
-        numbers.entry(callee).or_insert_with(|| {
-            nodes.push(callee);
-            nodes.len() as u32 - 1
-        });
-    }
-    callees.par_extend(nodes[units.len()..].par_iter().map(|&node| callees_of(flow, node)));
-    let edges: Vec<Vec<u32>> =
-        callees.iter().map(|callees| callees.iter().filter_map(|it| numbers.get(it).copied()).collect()).collect();
-    nodes.into_iter().zip(component_levels(&edges)).collect()
-}
-
-fn callees_of(flow: &Flow<'_>, node: Node) -> Vec<Node> {
-    let body = |method| flow.code.method(method).map(|body| Node::Unit(body.unit));
-    match node {
-        Node::Unit(unit) => {
-            let unit = &flow.code[unit];
-            let callee = |op: &Op| match *op {
-                Op::Initialize { class, .. } => flow.code.instance_init(class).map(|init| Node::Unit(init.unit)),
-                _ => match flow.calls().callee(flow, unit, op.call()?) {
-                    Callee::Exact(method) => body(method),
-                    Callee::Virtual(call) => Some(Node::Virtual(call)),
-                },
-            };
-            unit.insts.values().filter_map(|inst| callee(&inst.op)).collect()
-        }
-        Node::Virtual(call) => {
-            let unit = |target| match target {
-                Target::Method(method) => body(method),
-                Target::Closure(closure) => Some(Node::Unit(closure.unit)),
-            };
-            flow.calls().targets(flow.program, call).filter_map(unit).collect()
-        }
-    }
+/// By unit: a level above those of all that it calls by name, but for recursion. Overrides are left out, since they
+/// would tie most of a program into one cycle.
+pub(crate) fn unit_levels(flow: &Flow<'_>) -> Vec<u32> {
+    let body = |op: &Op| match *op {
+        Op::Initialize { class, .. } => flow.code.instance_init(class),
+        _ => flow.code.method(op.call()?.method),
+    };
+    let callees = |unit: u32| {
+        let insts = flow.code[UnitId::from_u32(unit)].insts.values();
+        let mut callees: Vec<u32> = insts.filter_map(|inst| Some(body(&inst.op)?.unit.as_u32())).collect();
+        callees.sort_unstable();
+        callees.dedup();
+        callees
+    };
+    component_levels(&(0..flow.code.units.len() as u32).into_par_iter().map(callees).collect::<Vec<_>>())
 }
 
 /// The level of each node, given its successors: that of its strongly connected component, above all that it reaches.

@@ -35,6 +35,12 @@ impl Summarize for UseAnalysis<'_> {
         Graph::new(Summary { flow: self.0, known }, unit).solve()
     }
 
+    fn readers_see_change(&self, unit: UnitId, old: &Self::Unit, new: &Self::Unit) -> bool {
+        let usage = |all: &Self::Unit, local: &Local| all.get(local.as_u32() as usize).copied().unwrap_or_default();
+        let mut slots = self.0.code[unit].functions.values().flat_map(|it| it.this.iter().chain(&it.params));
+        slots.any(|slot| usage(old, slot) != usage(new, slot))
+    }
+
     fn join(&self, call: Virtual, known: &Known<'_, Self::Unit, Signature>) -> Signature {
         Summary { flow: self.0, known }.join_overrides(call)
     }

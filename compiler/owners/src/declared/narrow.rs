@@ -50,7 +50,15 @@ impl Declared<'_> {
         match self.align(left, right) {
             Some((Ty::Object(left), Ty::Object(right))) => {
                 left.owners.iter().zip(&right.owners).for_each(|(&left, &right)| pair(left, right));
-                left.args.iter().zip(&right.args).for_each(|(left, right)| self.zip(left, right, pair));
+                for (left, right) in left.args.iter().zip(&right.args) {
+                    match (left, right) {
+                        // A bound may name its own variable, so comparing bounds could go on without end.
+                        (Ty::Variable(_), Ty::Object(_)) | (Ty::Object(_), Ty::Variable(_)) => {
+                            pair(self.first_owner(left), self.first_owner(right))
+                        }
+                        _ => self.zip(left, right, pair),
+                    }
+                }
             }
             _ => pair(self.first_owner(left), self.first_owner(right)),
         }
