@@ -81,10 +81,6 @@ impl Ghosts<'_> {
         Some(StubClass { class, ast, node, imports })
     }
 
-    pub fn has_built_in_stub(&self, class: ClassId) -> bool {
-        self.stub_of(class).is_some_and(|stub| stub.is_built_in())
-    }
-
     fn stub_file(&self, file: FileId) -> (&Ast, &Imports) {
         let program = self.program;
         self.stubs.built_in.file(program, file).unwrap_or_else(|| (program.ast(file), program.imports(file)))
