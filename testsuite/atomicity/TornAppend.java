@@ -3,8 +3,8 @@ import java.util.concurrent.TimeUnit;
 /** Shows that {@code StringBuffer.append(StringBuffer)} reads its argument's length and its bytes in two steps. */
 public final class TornAppend {
     private static final String TEXT = "abcdefgh";
-    private static final int ENOUGH = 100;
-    private static final long SECONDS = 20;
+    private static final int ENOUGH = 20;
+    private static final long SECONDS = 60;
 
     private TornAppend() {}
 

@@ -1,5 +1,6 @@
 //! The real binary, as its users call it.
 
+mod atomicity;
 mod bad_input;
 mod baseline;
 mod config;
