@@ -13,6 +13,9 @@ use crate::{Result, checkout, files_below};
 /// No program of a readable size provokes these.
 const CODES_WITH_NO_EXAMPLE: &[Code] = &[Code::Internal, Code::Limit];
 
+/// Its files belong together and change as it goes on, so `integrations/tests` follows it step by step.
+const TUTORIAL: &str = "docs/tutorial.md";
+
 struct Example {
     line: usize,
     file_name: String,
@@ -21,7 +24,8 @@ struct Example {
 
 pub fn trials() -> io::Result<Vec<Trial>> {
     let mut trials = Vec::new();
-    for page in files_below(&checkout().join("docs"), &["md"])?.into_iter().chain([checkout().join("README.md")]) {
+    let pages = files_below(&checkout().join("docs"), &["md"])?.into_iter().chain([checkout().join("README.md")]);
+    for page in pages.filter(|page| !page.ends_with(TUTORIAL)) {
         let name = page.strip_prefix(checkout()).unwrap_or(&page).display().to_string();
         for example in examples(&page)? {
             trials.push(Trial::test(format!("{name}:{}", example.line), move || run(&example)));
