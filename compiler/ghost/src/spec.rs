@@ -193,6 +193,8 @@ pub struct MethodSpec {
     pub returns_this: bool,
     /// `@Unmodifiable`: every write to the result throws, so it fits any owner, and is `readonly` if left open.
     pub unmodifiable: bool,
+    /// `@Unmodifiable` on a wrapper: writes to the result throw, but what it wraps may still change.
+    pub is_unmodifiable_view: bool,
     /// `@ResultLike("java.util.Vector")`: the result needs the locks that an instance of this class needs.
     pub result_like: Option<ClassId>,
     pub atomicity: Option<crate::AtomicitySpec>,

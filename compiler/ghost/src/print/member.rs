@@ -101,7 +101,7 @@ impl<'a> Printer<'a> {
             (spec.escapes, "@Escapes"),
             (spec.makes_pool, "@Pool"),
             (spec.returns_this, "@ReturnsThis"),
-            (spec.unmodifiable, "@Unmodifiable"),
+            (spec.unmodifiable || spec.is_unmodifiable_view, "@Unmodifiable"),
             (spec.stream == Some(StreamRole::Sequential), "@Sequential"),
             (spec.stream == Some(StreamRole::Parallel), "@Parallel"),
             (spec.stream == Some(StreamRole::Stage), "@Stage"),

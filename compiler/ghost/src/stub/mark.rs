@@ -111,6 +111,9 @@ impl Marked<'_> {
             Mark::View if has_receiver => self.result_has_root_of(Root::This(method.class)),
             Mark::View => {}
             Mark::ReturnsThis => self.spec.returns_this |= ghosts.program.signature(self.method).result.is_reference(),
+            Mark::Unmodifiable if self.spec.params.iter().any(|param| param.wrapped) => {
+                self.spec.is_unmodifiable_view = true
+            }
             Mark::Unmodifiable => self.spec.unmodifiable = true,
             Mark::Escapes => self.spec.escapes = true,
             Mark::Moves => self.spec.moves = true,

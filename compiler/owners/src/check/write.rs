@@ -22,7 +22,7 @@ impl Checker<'_> {
         }
         // No class that writes itself when it runs as a function can be read-only.
         let class = self.declared.skip_variables(&operand.ty).class();
-        if operand.ty.first() == Owner::Readonly && class.is_some_and(|class| self.declared.is_function(class)) {
+        if chain.end == Owner::Readonly && class.is_some_and(|class| self.declared.is_function(class)) {
             return;
         }
         if chain.end == Owner::Readonly && !self.is_being_filled(here, &chain) {

@@ -2,7 +2,7 @@
 
 use prfjc_flow::{InstRef, dataflow::Point};
 use prfjc_ghost::{Root, Step, WrittenOwner};
-use prfjc_ir::{Op, Path};
+use prfjc_ir::{Local, LocalKind, Op, Path, UnitId};
 use prfjc_resolve::{ClassId, FieldId, FieldKind, Generic};
 use prfjc_syntax::ast::Flags;
 
@@ -130,6 +130,11 @@ impl Declared<'_> {
         let inst = &self.code[at];
         let written = match &inst.op {
             Op::Call(call) if self.ghosts.method(call.method).unmodifiable => return Some(Owner::Readonly),
+            Op::Call(call)
+                if self.ghosts.method(call.method).is_unmodifiable_view && self.is_nameless(at.unit, &inst.op) =>
+            {
+                return Some(Owner::Readonly);
+            }
             Op::Call(call) => self.ghosts.method(call.method).result.owners.first(),
             Op::New { written, .. } | Op::NewArray { written, .. } => {
                 written.and_then(|it| self.code[at.unit].written[it].owners.first())
@@ -145,6 +150,19 @@ impl Declared<'_> {
                 Some(self.fixed(class)?.owner)
             }
         }
+    }
+
+    /// Whether this makes an object, or wraps one that is made in the same expression.
+    fn is_nameless(&self, unit: UnitId, op: &Op) -> bool {
+        let Op::Call(call) = op else { return matches!(op, Op::New { .. } | Op::NewArray { .. }) };
+        let (code, spec) = (&self.code[unit], self.ghosts.method(call.method));
+        let is_made_here = |arg: Local| {
+            code.locals[arg].kind == LocalKind::Temporary
+                && code.definition(arg).is_some_and(|op| prfjc_resolve::deep(|| self.is_nameless(unit, op)))
+        };
+        let mut wrapped = spec.params.iter().zip(code.list(&call.args)).filter(|(param, _)| param.wrapped).peekable();
+        let is_fresh = wrapped.peek().is_some() || spec.result.owners.is_empty() && !spec.returns_this;
+        spec.in_stub && is_fresh && wrapped.all(|(_, &arg)| is_made_here(arg))
     }
 
     fn guard_as_owner(&self, field: FieldId) -> Option<Owner> {

@@ -97,6 +97,8 @@ impl Exporter<'_> {
                 Effect::Excludes(Atom::Owner(param), excluded) if param.declarer == declarer && is_named(declarer) => {
                     bounds.push(OwnerBound { param, excluded, location: None });
                 }
+                // A call on a stateless object binds none of its class's variables, and no caller will.
+                Effect::Excludes(..) | Effect::SharedWith { .. } if !effect.atoms().all(|it| writer.can_name(it)) => {}
                 _ => remarks.push(writer.of_effect(effect)),
             }
         }

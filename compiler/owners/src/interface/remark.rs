@@ -48,6 +48,10 @@ impl<'a> Remarks<'a> {
         self.write(effect).unwrap_or_else(|| "opaque".to_owned())
     }
 
+    pub fn can_name(&self, atom: Atom) -> bool {
+        self.atom(atom).is_some()
+    }
+
     /// `None` for what a declared owner parameter has.
     pub fn of_traits(index: usize, traits: Traits) -> Option<String> {
         let words = TRAITS.iter().filter(|&&(it, _)| traits.has(it)).map(|(_, word)| format!(" {word}"));
