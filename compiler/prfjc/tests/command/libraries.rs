@@ -51,7 +51,8 @@ fn a_damaged_newer_or_stale_interface_is_an_error() {
 #[test]
 fn a_skeleton_becomes_a_stub() {
     let library = "package lib; public class Pool { public void later(Runnable task) {} }";
-    let user = "class User {\n  void use(lib.Pool pool) {\n    int[]<thisThread> n = {0};\n    pool.later(() -> n[0]++);\n  }\n}";
+    let user = "class User {\n  void use(lib.Pool pool) {\n    int[]<thisThread> n = {0};\n\
+                pool.later(() -> n[0]++);\n  }\n}";
     let sandbox = Sandbox::with(&[("lib/Pool.java", library), ("User.prfj", user)]);
     sandbox.javac("lib", "-parameters");
     let check =
