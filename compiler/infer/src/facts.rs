@@ -175,6 +175,8 @@ pub(crate) enum Channel {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct HeldLock {
     pub spelling: Path,
+    /// The variable that it is spelled with has been assigned since it was taken.
+    pub is_renamed: bool,
     pub origin: Origin,
     pub class: Option<ClassId>,
     pub is_monitor: bool,

@@ -134,7 +134,11 @@ fn verdicts(world: &World<'_>, judgements: &[Judgement]) -> BTreeMap<FieldId, Ve
     };
     let mut verdicts: BTreeMap<_, _> =
         classes.flat_map(|class| program.fields(class)).copied().filter(is_variable).map(declared).collect();
-    let changes = |it: &&Judgement| matches!(it.state, State::Field(_)) && it.verdict > Verdict::ThreadLocal;
+    let changes = |it: &&Judgement| {
+        matches!(it.state, State::Field(_))
+            && it.verdict > Verdict::ThreadLocal
+            && !program[it.state.field()].is_final()
+    };
     let changing: FxHashSet<FieldId> = judgements.iter().filter(changes).map(|it| it.state.field()).collect();
     for judgement in judgements {
         let has_unstable_lock =

@@ -6,12 +6,14 @@
 mod campaign;
 mod checker;
 mod generate;
+mod inference;
 mod oracle;
 mod report;
 
 pub use crate::campaign::{campaign, try_programs};
 pub use crate::checker::{Verdict, check};
 pub use crate::generate::{Dialect, Mutation, Program, generate};
+pub use crate::inference::{InferenceReport, try_inference};
 pub use crate::oracle::{Batch, Observation, Oracle, Race, java_with_agent, jdk_tool};
 pub use crate::report::{Report, Trial};
 

@@ -5,7 +5,7 @@ use prfjc_resolve::ClassId;
 use crate::{
     heap::is_link,
     origin::{Base, Step, slot_at},
-    threads::{Overlap, Reason},
+    threads::{Callers, Overlap, Reason},
     trace::{Exclusive, Trace},
     world::World,
 };
@@ -42,7 +42,8 @@ impl World<'_> {
             }
             Some((x, y)) if x.at != y.at && x.is_whole && y.is_whole => return None,
             _ => {
-                let overlap = first.activity.overlap(second.activity, self.task_kinds)?;
+                let mut overlap = first.activity.overlap(second.activity, self.task_kinds)?;
+                overlap.is_probable &= !self.may_have_one_task_each(a, b);
                 (overlap, self.may_alias(a, b).then(|| self.must_alias(a, b, overlap))?)
             }
         };
@@ -53,6 +54,20 @@ impl World<'_> {
             overlap.is_probable &= running.probably & other.activity.tasks != 0;
         }
         Some(Conflict { is_same_object, overlap })
+    }
+
+    /// Whether both run in one kind of thread, of which a library probably starts one for each object.
+    fn may_have_one_task_each(&self, a: &Trace, b: &Trace) -> bool {
+        let in_task_only = |it: &Trace| {
+            it.way.activity.callers == Callers::NONE && it.way.subject.base != Base::Global && !it.way.repeats
+        };
+        let (first, second) = (a.way.activity.tasks, b.way.activity.tasks);
+        let is_one_kind = first & second == first || first & second == second;
+        !self.entries.is_program
+            && in_task_only(a)
+            && in_task_only(b)
+            && is_one_kind
+            && first & second & self.task_kinds.pooled == 0
     }
 
     pub(super) fn protection(&self, a: &Trace, b: &Trace) -> Protection {
@@ -83,8 +98,8 @@ impl World<'_> {
             let (Some(s), Some(t)) = (slot_at(x), slot_at(y)) else {
                 return match (slot_at(x), slot_at(y)) {
                     (None, None) => self.bases_may_alias(a, b),
-                    (None, _) => is_anything(a) && !matches!(b.way.subject.base, Base::Made(_)) || a.intent.is_some(),
-                    (_, _) => is_anything(b) && !matches!(a.way.subject.base, Base::Made(_)) || b.intent.is_some(),
+                    (None, _) => may_be_part_of(a, b),
+                    (_, _) => may_be_part_of(b, a),
                 };
             };
             let is_family = self.heap.head_of_family(s.field) == self.heap.head_of_family(t.field);
@@ -132,8 +147,9 @@ impl World<'_> {
             from_intent || trace.client.is_some() && steps.len() == common
         };
         let (first, second) = (a.way.subject.base, b.way.subject.base);
-        let is_same_base =
-            first == second && (first == Base::Global || matches!(first, Base::Made(_)) && a.end.unit == b.end.unit);
+        let is_one_call = self.entries.is_program || a.way.birth.is_some() && b.way.birth.is_some();
+        let is_same_base = first == second
+            && (first == Base::Global || matches!(first, Base::Made(_)) && a.end.unit == b.end.unit && is_one_call);
         let is_fanned = |start: usize| slot_at(&of_a[..=start]).is_some_and(|slot| self.heap.of(slot).is_fanned);
         is_same_base && x == y
             || covers(a, &x)
@@ -142,7 +158,13 @@ impl World<'_> {
     }
 }
 
-/// Whether the base may be any object of its type.
-fn is_anything(trace: &Trace) -> bool {
-    !matches!(trace.way.subject.base, Base::Made(_) | Base::Global)
+/// Whether the base of `whole` may be an object that `other` reaches through a field.
+fn may_be_part_of(whole: &Trace, other: &Trace) -> bool {
+    let is_from_anywhere = match (whole.way.subject.base, other.way.subject.base) {
+        (Base::Global, _) => false,
+        (Base::Made(_), base) => base == Base::Unknown,
+        (Base::Unknown, _) => true,
+        (_, base) => !matches!(base, Base::Made(_)),
+    };
+    is_from_anywhere || whole.intent.is_some()
 }

@@ -1,6 +1,7 @@
 //! The verdict on one piece of state, from the traces of all its accesses.
 
 mod conflict;
+mod evident;
 mod guard;
 mod order;
 mod pattern;
@@ -100,7 +101,19 @@ impl Judge<'_> {
         let Some(safety) = self.keep_relevant() else { return judgement };
         // Writes come first: if none is left, the reads do not matter.
         self.accesses.sort_by_key(|(_, access)| access.action != Action::Write);
-        self.decide(&mut judgement, safety, false);
+        if self.is_field() && world.flow.program[state.field()].is_final() {
+            // Its reads are not listed. It can race only if it is set after another thread has got its object.
+            let is_set_late = !self.search(safety, false).0.is_empty();
+            return Judgement::new(state, if is_set_late { Verdict::Undecided } else { Verdict::ReadShared });
+        }
+        let evident = self.evident_guards(safety);
+        if evident.is_empty() {
+            self.decide(&mut judgement, safety, false);
+        } else {
+            judgement.verdict = Verdict::Guarded;
+            judgement.lock_fields = lock_fields(evident.iter().copied());
+            judgement.guards = evident.iter().map(|hold| hold.name).collect();
+        }
         if judgement.verdict == Verdict::ThreadLocal && self.is_lazy_part_of_shared_type() {
             let mut presumed = Judgement::new(state, judgement.verdict);
             self.decide(&mut presumed, safety, true);
@@ -157,18 +170,20 @@ impl Judge<'_> {
         }
         let (positions, contenders) = self.contenders(&traces, &conflicts);
         let guess = self.world.guess_guard(&contenders);
-        judgement.lock_fields = lock_fields(&contenders);
+        judgement.lock_fields = lock_fields(contenders.iter().flat_map(|it| it.trace.way.holds.iter()));
         let held = contenders[0].trace.way.holds.iter().filter(Hold::is_exact);
         judgement.guards = guess.guards[0].into_iter().chain(held).map(|hold| hold.name).collect();
         let mut best = None;
+        let run_by_tasks = self.world.run_by_tasks(&traces);
         for &(first, second, conflict) in conflicts.iter().filter(|_| !guess.is_consistent) {
             let (a, b) = (positions[first], positions[second]);
             match self.protection(&traces[first], &traces[second]) {
                 Protection::Lock => {}
                 Protection::Unclear => judgement.verdict = Verdict::Undecided,
                 Protection::None => {
-                    let scores = [(a, b), (b, a)]
-                        .map(|(a, b)| Some((self.score(&contenders, &guess, a, b, conflict), a, b, conflict)));
+                    let scores = [(a, b), (b, a)].map(|(a, b)| {
+                        Some((self.score(&contenders, &guess, &run_by_tasks, [a, b], conflict), a, b, conflict))
+                    });
                     best = scores.into_iter().fold(best, Ord::max);
                 }
             }
@@ -182,15 +197,19 @@ impl Judge<'_> {
         }
     }
 
+    fn new_search(&self, shares_all: bool) -> Search<'_> {
+        let field = &self.world.flow.program[self.state.field()];
+        Search::new(
+            self.world,
+            self.ambient,
+            (self.is_field() && !field.is_static()).then_some(field.class),
+            shares_all,
+        )
+    }
+
     /// The traces that differ, and whether the budget ran out.
     fn search(&self, safety: Safety, shares_all: bool) -> (Vec<Trace>, bool) {
-        let program = self.world.flow.program;
-        let holder = if let State::Field(field) = self.state {
-            Some(field).filter(|&it| !program[it].is_static())
-        } else {
-            None
-        };
-        let mut search = Search::new(self.world, self.ambient, holder.map(|field| program[field].class), shares_all);
+        let mut search = self.new_search(shares_all);
         let mut has_locked_write = None;
         for (number, &(unit, access)) in self.accesses.iter().enumerate() {
             if access.action != Action::Write {
@@ -203,7 +222,7 @@ impl Judge<'_> {
                     continue;
                 }
             }
-            if search.steps > MAX_STEPS {
+            if search.steps > MAX_STEPS + self.accesses.len() {
                 search.is_partial = true;
                 break;
             }
@@ -211,12 +230,12 @@ impl Judge<'_> {
         }
         let (mut traces, mut seen) = (search.traces, FxHashSet::default());
         traces.retain(|it| seen.insert((it.access, it.way.clone(), it.client)));
-        let is_partial = search.is_partial || traces.len() > MAX_TRACES;
         if traces.len() > MAX_TRACES {
             let mut seen = FxHashSet::default();
             traces.retain(|it| seen.insert((self.is_write(it), it.way.clone(), it.client)));
-            traces.truncate(MAX_TRACES);
         }
+        let is_partial = search.is_partial || traces.len() > MAX_TRACES;
+        traces.truncate(MAX_TRACES);
         (traces, is_partial)
     }
 
@@ -281,14 +300,22 @@ impl Judge<'_> {
         &self,
         contenders: &[Contender<'_>],
         guess: &Guess,
-        blamed: usize,
-        other: usize,
+        run_by_tasks: &[FunctionRef],
+        [blamed, other]: [usize; 2],
         conflict: Conflict,
     ) -> Score {
         let (a, b) = (contenders[blamed].trace, contenders[other].trace);
         let (at, other_at) = (self.access(a).0, self.access(b).0);
         let is_sure =
             conflict.is_same_object && conflict.overlap.is_probable && !a.way.is_doubtful && !b.way.is_doubtful;
+        // A public method that a task runs is there for that task, unless its class says otherwise.
+        let is_for_task = |it: &Trace| {
+            conflict.overlap.reason == Reason::Background
+                && it.way.activity.tasks == 0
+                && run_by_tasks.contains(&it.end)
+        };
+        let is_sure = is_sure
+            && (self.pattern(a, b) == Pattern::Flag || guess.holds_guard[other] || !is_for_task(a) && !is_for_task(b));
         Score {
             is_solid: is_sure
                 && !self.is_setting_up(a, b, conflict)
@@ -391,9 +418,9 @@ fn implied_holds(access: &Access, safety: Safety) -> Holds {
     holds
 }
 
-fn lock_fields(contenders: &[Contender<'_>]) -> Vec<FieldId> {
+fn lock_fields(holds: impl Iterator<Item = Hold>) -> Vec<FieldId> {
     let mut fields = Vec::new();
-    for hold in contenders.iter().flat_map(|it| it.trace.way.holds.iter()) {
+    for hold in holds {
         let (Name::Global(lock) | Name::Holder { lock, .. } | Name::Local(_, lock)) = hold.name else { continue };
         fields.extend(
             lock.steps().iter().filter_map(|&step| if let Step::Field(field) = step { Some(field) } else { None }),

@@ -29,6 +29,20 @@ impl World<'_> {
         LIFECYCLE_PREFIXES.iter().any(|prefix| self.name_of(function).starts_with(prefix))
     }
 
+    /// The functions that the traces pass on the thread of a task.
+    pub(super) fn run_by_tasks(&self, traces: &[Trace]) -> Vec<FunctionRef> {
+        let mut functions = Vec::new();
+        for trace in traces {
+            let Some(spawn) = trace.calls.iter().position(|&call| self.graph.spawn_of(call).is_some()) else {
+                continue;
+            };
+            functions.extend(trace.calls[..spawn].iter().flat_map(|&call| &self.graph[call].targets));
+        }
+        functions.sort_unstable();
+        functions.dedup();
+        functions
+    }
+
     /// Whether the access is made for `toString`, where a stale value does little harm.
     pub(super) fn only_describes(&self, trace: &Trace) -> bool {
         self.name_of(trace.end).starts_with("toString")

@@ -70,9 +70,20 @@ impl<'a> Ranker<'a> {
             _ if race.is_mixed() && race.depth() <= 2 => Confidence::High,
             // Threads often have a part of an array each.
             Reason::Threads if race.pattern == Pattern::Element && !program[field].is_volatile() => Confidence::Low,
-            Reason::Threads => Confidence::High,
+            Reason::Threads if self.world.entries.is_program || race.blamed.trace.way.birth.is_some() => {
+                Confidence::High
+            }
             _ if is_static => medium_if(!is_cache || race.guard.is_some()),
-            Reason::Background => medium_if(race.pattern != Pattern::Setter && race.depth() <= 2),
+            // An object in a collection is often passed from thread to thread under that collection's lock.
+            Reason::Threads | Reason::Background => {
+                let is_element =
+                    race.blamed.trace.way.subject.has_element() && race.other.trace.way.subject.has_element();
+                medium_if(
+                    race.pattern != Pattern::Setter
+                        && race.depth() <= 2
+                        && (!is_element || race.pattern >= Pattern::Mutation),
+                )
+            }
             Reason::Clients => medium_if(self.breaks_intent(state, race)),
         }
     }

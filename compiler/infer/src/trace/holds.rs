@@ -119,10 +119,11 @@ impl Holds {
 
 impl World<'_> {
     /// Adds the locks held at `at`. `spelled` is how an operand is written there, and the steps from it to `subject`.
-    pub(super) fn add_held(&self, holds: &mut Holds, at: InstRef, subject: &Origin, spelled: Option<(Path, &[Step])>) {
+    pub fn add_held(&self, holds: &mut Holds, at: InstRef, subject: &Origin, spelled: Option<(Path, &[Step])>) {
         for lock in self.graph.facts(at.unit).locks.get(&at.inst).into_iter().flatten() {
             let hold = self.hold_of(lock);
-            if let Some((operand, rest)) = spelled.filter(|(operand, _)| operand.root == lock.spelling.root)
+            if let Some((operand, rest)) =
+                spelled.filter(|(operand, _)| operand.root == lock.spelling.root && !lock.is_renamed)
                 && let Some((chain, steps)) = fields_of(&operand).zip(fields_of(&lock.spelling))
             {
                 self.add_relative(holds, hold, &[&chain[..], rest].concat(), &steps);

@@ -64,6 +64,8 @@ pub(crate) struct Way {
     pub exclusive: Exclusive,
     /// The subject is under construction, and only these tasks can have it yet.
     pub constructing: Option<Running>,
+    /// Its task is started again and again, at the place where it is given the subject.
+    pub repeats: bool,
     /// It passes a call whose target is a guess, or starts at a doubtful entry.
     pub is_doubtful: bool,
     /// A callee has let the base out before the access.
@@ -195,7 +197,7 @@ impl<'a> Search<'a> {
     /// Goes from a node in `callee` to one of its calls.
     fn cross(&mut self, index: usize, callee: FunctionRef, call: CallRef) {
         let (world, at) = (self.world, self.world.graph.site(call));
-        let Node { ref way, is_extra, .. } = self.nodes[index];
+        let Node { ref way, is_extra, parent, .. } = self.nodes[index];
         let Some((actuals, spelling)) = self.actuals(way.subject.base, callee, call) else { return };
         let is_receiver = matches!(way.subject.base, Base::Param(it) if world.flow.code[callee].this == Some(it));
         let receiver = way.receiver.or(is_receiver.then_some(world.flow.code[callee].class));
@@ -214,6 +216,12 @@ impl<'a> Search<'a> {
                 }
                 let inner = next.activity;
                 next.activity.running |= world.running_at(call);
+                // The loop may also be in the caller of a method that starts one task.
+                let is_near_start = parent.is_some_and(|(_, last)| world.graph.spawn_of(last).is_some())
+                    && way.subject.bare().is_none();
+                if world.graph.spawn_of(call).is_some() || is_near_start && matches!(actual.base, Base::Param(_)) {
+                    next.repeats |= world.running_at(call).probably & next.activity.tasks != 0;
+                }
                 crossed.push(Node { way: next, at, parent: Some((index, call)), inner, is_extra });
             }
         }
@@ -318,6 +326,7 @@ impl Way {
             birth,
             exclusive,
             constructing,
+            repeats: false,
             is_doubtful: false,
             is_exposed: false,
             roams: false,

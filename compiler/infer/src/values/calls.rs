@@ -192,7 +192,12 @@ impl<'a> Values<'a> {
         for (position, &param) in self.unit.functions[closure].params.iter().enumerate() {
             self.is_stale |= self.assign(param, &argument(position));
         }
-        self.facts.heap.returns.iter().filter(|it| it.function == closure).map(|it| it.value).collect()
+        // The closure has left open what its captures hold, which is known here.
+        let mut result = Origins::default();
+        for returned in self.facts.heap.returns.iter().filter(|it| it.function == closure) {
+            result.union(&self.view().load_all(&Origin::new(returned.value.base).into(), returned.value.steps()));
+        }
+        result
     }
 
     fn summary_of(&self, function: FunctionRef) -> Option<&'a Summary> {

@@ -35,11 +35,20 @@ impl Values<'_> {
         let origin = origins.flatten().min_by_key(|origin| !origin.is_exact()).unwrap_or(Origin::UNKNOWN);
         HeldLock {
             spelling: self.canonical(held.path),
+            is_renamed: self.is_renamed(held),
             origin,
             class: self.flow.program.class_of(self.flow.paths(self.id).type_of(&held.path)),
             is_monitor: !held.kind.is_explicit(),
             is_shared: held.kind == Hold::Shared,
         }
+    }
+
+    fn is_renamed(&self, held: &Held) -> bool {
+        let (Root::Local(root), Some(taken)) = (held.path.root, held.since.inst()) else { return false };
+        let mut between = (taken.inst.as_u32()..self.at.as_u32()).map(InstId::from_u32);
+        taken.unit == self.id
+            && self.unit.locals[root].is_mutable()
+            && between.any(|it| self.unit.insts[it].target == Some(root))
     }
 
     fn origins_of(&self, path: &Path) -> Origins {

@@ -64,13 +64,18 @@ impl Values<'_> {
         let method = &program[it.call.method];
         let is_stateless = it.spec.requires.as_ref().is_some_and(|locks| locks.is_empty());
         let is_described = it.spec.in_stub || self.flow.level(method.class) == Level::Stubbed;
-        // What a function does is the affair of its own code.
-        let is_function = program[method.class].is_interface()
-            && program.functional_method(it.class) == Some(it.call.method)
-            && it.spec.result.owners.is_empty();
-        if let Some(receiver) = it.call.receiver.filter(|_| is_described && !is_stateless && !is_function) {
+        if let Some(receiver) = it.call.receiver.filter(|_| is_described && !is_stateless && !self.is_function_call(it))
+        {
             self.touch(receiver, action_of(it.spec));
         }
+    }
+
+    /// What a function does and returns is the affair of its own code.
+    fn is_function_call(&self, it: &LibraryCall<'_>) -> bool {
+        let program = self.flow.program;
+        program[it.class].is_interface()
+            && program.functional_method(it.class) == Some(it.call.method)
+            && it.spec.result.owners.is_empty()
     }
 
     /// A source class that implements a library's collection is judged like one: the fault is in the code that uses it
@@ -112,7 +117,9 @@ impl Values<'_> {
     /// Puts `values` into the receiver, if that is a container.
     fn keep(&mut self, it: &LibraryCall<'_>, values: &Origins) {
         let declaring = self.flow.program[it.call.method].class;
-        if let Some(receiver) = it.receiver.filter(|_| !self.flow.program[declaring].type_params.is_empty()) {
+        if let Some(receiver) =
+            it.receiver.filter(|_| !self.flow.program[declaring].type_params.is_empty() && !self.is_function_call(it))
+        {
             self.store(&self.of(receiver), self.element_step(it).stored(), values);
         }
     }
@@ -140,6 +147,9 @@ impl Values<'_> {
         let is_stream = it.spec.stream.is_some_and(|role| role != StreamRole::Terminal);
         if let Some(viewed) = self.viewed(it).filter(|_| computed.is_empty() || !is_stream) {
             return self.of(viewed);
+        }
+        if is_variable && self.is_function_call(it) {
+            return Origin::UNKNOWN.into();
         }
         if is_variable && self.variable_of(signature.result) == Some(Whose::Class) {
             return self.receivers_elements(it, self.element_step(it));

@@ -194,8 +194,7 @@ impl<'a> Values<'a> {
                 self.fork(function, self.unit.list(args));
                 Origins::default()
             }
-            Op::Caught => made.into(),
-            Op::Unknown(_) => Origin::UNKNOWN.into(),
+            Op::Caught | Op::Unknown(_) => Origin::UNKNOWN.into(),
             _ => Origins::default(),
         }
     }
@@ -319,7 +318,10 @@ impl<'a> Values<'a> {
             Place::Field { field, .. } | Place::Static(field) => field,
         };
         let declared = &self.flow.program[field];
-        if !self.is_final || declared.is_final() || declared.declaration.is_none() {
+        if !self.is_final
+            || declared.is_final() && (action == Action::Read || declared.is_static())
+            || declared.declaration.is_none()
+        {
             return;
         }
         if declared.is_volatile() {
