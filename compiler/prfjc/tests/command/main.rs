@@ -7,6 +7,7 @@ mod config;
 mod encodings;
 mod examples;
 mod findings;
+mod inference;
 mod libraries;
 mod limits;
 mod options;
