@@ -62,9 +62,8 @@ impl Races {
         let ambient = Ambient::new(&world);
         let judge = |(state, accesses): (State, Vec<(UnitId, &Access)>)| {
             let unit = accesses[0].0;
-            let judgement = world.flow.guarded(unit, "inferring a guard", || {
-                Judge { world: &world, ambient: &ambient, state, accesses }.judge()
-            });
+            let judgement =
+                world.flow.guarded(unit, "inferring a guard", || Judge::new(&world, &ambient, state, accesses).judge());
             judgement.unwrap_or(Judgement::new(state, Verdict::Undecided))
         };
         let judgements: Vec<Judgement> = accesses_by_state(&world).into_par_iter().map(judge).collect();

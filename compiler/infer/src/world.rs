@@ -98,6 +98,10 @@ impl<'a> World<'a> {
         }
     }
 
+    pub fn is_made_by_sources(&self, class: ClassId) -> bool {
+        self.creations.contains_key(&class)
+    }
+
     /// Whether the class seems to have one instance, whose lock can then guard static state.
     pub fn is_singleton(&self, class: ClassId) -> bool {
         let is_made_once = self.creations.get(&class) == Some(&1);

@@ -144,7 +144,12 @@ impl World<'_> {
             let from_intent = trace.intent.is_some_and(|(_, count)| {
                 trace.way.subject.steps().len() - count <= common + trace.way.subject.steps().len() - steps.len()
             });
-            from_intent || trace.client.is_some() && steps.len() == common
+            let is_anyones =
+                trace.way.activity.callers.meets(Callers::ANYONE) || trace.way.activity.starters.meets(Callers::ANYONE);
+            // An owner has only its own object, and not the parts of others.
+            let is_at_hand = is_anyones
+                || x.len() == y.len() && a.way.subject.base != Base::Unknown && b.way.subject.base != Base::Unknown;
+            from_intent || trace.client.is_some() && steps.len() == common && is_at_hand
         };
         let (first, second) = (a.way.subject.base, b.way.subject.base);
         let is_one_call = self.entries.is_program || a.way.birth.is_some() && b.way.birth.is_some();

@@ -6,23 +6,27 @@ mod guard;
 mod order;
 mod pattern;
 mod rank;
+mod safety;
+mod witness;
 
 use prfjc_flow::InstRef;
 use prfjc_ir::{FunctionKind, FunctionRef, UnitId};
-use prfjc_resolve::{ClassId, FieldId};
+use prfjc_resolve::FieldId;
 use prfjc_syntax::ast::Flags;
 use rustc_hash::FxHashSet;
 
 use conflict::{Conflict, Protection};
-use guard::{Contender, Guess};
+use guard::Contender;
 pub(crate) use pattern::Pattern;
 pub(crate) use rank::Ranker;
+pub(crate) use safety::Safety;
+pub(crate) use witness::{Race, Witness};
 
 use crate::{
     Verdict,
-    facts::{Access, Action, Kind, State},
-    origin::{Base, Origin, Slot, Step},
-    threads::{Ambient, Callers, Entry, Reason},
+    facts::{Access, Action, State},
+    origin::{Origin, Step},
+    threads::{Ambient, Callers, Entry},
     trace::{Hold, Holds, Name, Search, Trace},
     world::World,
 };
@@ -47,54 +51,20 @@ impl Judgement {
     }
 }
 
-/// One access of a race.
-pub(crate) struct Witness {
-    pub at: InstRef,
-    pub action: Action,
-    pub trace: Trace,
-}
-
-pub(crate) struct Race {
-    /// It lacks the guard.
-    pub blamed: Witness,
-    pub other: Witness,
-    pub conflict: Conflict,
-    /// The lock that most accesses hold.
-    pub guard: Option<Hold>,
-    /// Of the accesses that conflict with some access: how many hold the guard, and how many there are.
-    pub guarded: usize,
-    pub accesses: usize,
-    pub has_guarded_write: bool,
-    /// Of the write among the two.
-    pub pattern: Pattern,
-    /// Nothing that was guessed on the way leaves room for doubt.
-    pub is_solid: bool,
-    pub safety: Safety,
-    /// It races only if clients share an object of a class that does not say that they may.
-    pub is_presumed: bool,
-    /// Some access is in a callback or on an executor, which may be an event loop that all accesses are meant to be on.
-    pub may_be_confined: bool,
-}
-
-/// Whether the objects in a slot need a lock.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Safety {
-    /// An array, a field, or an object of this class.
-    Unsafe(Option<ClassId>),
-    /// Only an interface or an abstract class is known.
-    Uncertain,
-    /// Only walking it does.
-    Synchronized,
-}
-
 pub(crate) struct Judge<'a> {
-    pub world: &'a World<'a>,
-    pub ambient: &'a Ambient,
-    pub state: State,
-    pub accesses: Vec<(UnitId, &'a Access)>,
+    world: &'a World<'a>,
+    ambient: &'a Ambient,
+    state: State,
+    accesses: Vec<(UnitId, &'a Access)>,
+    /// Of the writes, which come first among the accesses.
+    patterns: Vec<Pattern>,
 }
 
-impl Judge<'_> {
+impl<'a> Judge<'a> {
+    pub fn new(world: &'a World<'a>, ambient: &'a Ambient, state: State, accesses: Vec<(UnitId, &'a Access)>) -> Self {
+        Self { world, ambient, state, accesses, patterns: Vec::new() }
+    }
+
     pub fn judge(mut self) -> Judgement {
         let (world, state) = (self.world, self.state);
         let mut judgement = Judgement::new(state, Verdict::ReadShared);
@@ -108,6 +78,9 @@ impl Judge<'_> {
         }
         let evident = self.evident_guards(safety);
         if evident.is_empty() {
+            let writes = self.accesses.iter().take_while(|(_, access)| access.action == Action::Write);
+            self.patterns =
+                writes.map(|&(unit, it)| pattern::pattern_of(world.flow, InstRef { unit, inst: it.at })).collect();
             self.decide(&mut judgement, safety, false);
         } else {
             judgement.verdict = Verdict::Guarded;
@@ -145,13 +118,9 @@ impl Judge<'_> {
 
     fn is_lazy_part_of_shared_type(&self) -> bool {
         let State::Field(field) = self.state else { return false };
-        let is_lazy = |&(unit, access): &(UnitId, &Access)| {
-            access.action == Action::Write
-                && pattern::pattern_of(self.world.flow, InstRef { unit, inst: access.at }) == Pattern::Lazy
-        };
         !self.world.entries.is_program
             && self.world.is_published_type(self.world.flow.program[field].class)
-            && self.accesses.iter().any(is_lazy)
+            && self.patterns.contains(&Pattern::Lazy)
     }
 
     fn decide(&self, judgement: &mut Judgement, safety: Safety, shares_all: bool) {
@@ -290,120 +259,6 @@ impl Judge<'_> {
             protection => protection,
         }
     }
-
-    fn pattern(&self, a: &Trace, b: &Trace) -> Pattern {
-        let writes = [a, b].into_iter().filter(|it| self.is_write(it));
-        writes.map(|it| pattern::pattern_of(self.world.flow, self.access(it).0)).max().unwrap_or(Pattern::Assignment)
-    }
-
-    fn score(
-        &self,
-        contenders: &[Contender<'_>],
-        guess: &Guess,
-        run_by_tasks: &[FunctionRef],
-        [blamed, other]: [usize; 2],
-        conflict: Conflict,
-    ) -> Score {
-        let (a, b) = (contenders[blamed].trace, contenders[other].trace);
-        let (at, other_at) = (self.access(a).0, self.access(b).0);
-        let is_sure =
-            conflict.is_same_object && conflict.overlap.is_probable && !a.way.is_doubtful && !b.way.is_doubtful;
-        // A public method that a task runs is there for that task, unless its class says otherwise.
-        let is_for_task = |it: &Trace| {
-            conflict.overlap.reason == Reason::Background
-                && it.way.activity.tasks == 0
-                && run_by_tasks.contains(&it.end)
-        };
-        let is_sure = is_sure
-            && (self.pattern(a, b) == Pattern::Flag || guess.holds_guard[other] || !is_for_task(a) && !is_for_task(b));
-        Score {
-            is_solid: is_sure
-                && !self.is_setting_up(a, b, conflict)
-                && !self.is_setting_up(b, a, conflict)
-                && !self.world.precedes_start(a, at, b)
-                && !self.world.precedes_start(b, other_at, a),
-            lacks_guard: !guess.holds_guard[blamed],
-            other_holds_guard: guess.holds_guard[other],
-            is_direct: self.access(a).1 != Action::Expose,
-            is_in_earnest: !self.world.only_describes(a),
-            pattern: self.pattern(a, b),
-            reason: conflict.overlap.reason,
-            is_in_core: guess.at_odds.contains(&(a.access, b.access)),
-            is_elsewhere: at != other_at,
-            blames_write: contenders[blamed].is_write,
-            brevity: std::cmp::Reverse((a.calls.len() + b.calls.len(), at, other_at)),
-        }
-    }
-
-    /// Whether `early` looks like part of getting the object ready, which clients finish before they share it.
-    fn is_setting_up(&self, early: &Trace, other: &Trace, conflict: Conflict) -> bool {
-        let is_bare =
-            early.way.holds.is_empty() && early.way.activity.tasks == 0 && early.way.subject.base != Base::Global;
-        let is_in_lifecycle =
-            self.world.is_lifecycle_method(early.end) && (self.is_write(early) || early.end != other.end);
-        let is_by_maker = early.way.birth.is_some() && other.way.birth.is_none() && early.way.activity.tasks == 0;
-        conflict.overlap.reason != Reason::Threads
-            && (is_bare && is_in_lifecycle || is_by_maker && !early.way.holds.is_empty() && self.is_field())
-    }
-
-    fn is_field(&self) -> bool {
-        matches!(self.state, State::Field(_))
-    }
-
-    fn race(
-        &self,
-        contenders: &[Contender<'_>],
-        guess: &Guess,
-        pair: [usize; 2],
-        conflict: Conflict,
-        safety: Safety,
-    ) -> Race {
-        let [blamed, other] = pair.map(|position| {
-            let trace = contenders[position].trace;
-            let (at, action) = self.access(trace);
-            Witness { at, action, trace: trace.clone() }
-        });
-        let in_group =
-            contenders.iter().zip(&guess.holds_guard).filter(|(it, _)| it.group == contenders[pair[0]].group);
-        let sites = |is_counted: &dyn Fn(&Contender<'_>, bool) -> bool| {
-            let counted = in_group.clone().filter(|&(it, &holds)| is_counted(it, holds));
-            counted.map(|(it, _)| self.access(it.trace).0).collect::<FxHashSet<_>>().len()
-        };
-        let accesses = sites(&|_, _| true);
-        Race {
-            pattern: self.pattern(&blamed.trace, &other.trace),
-            blamed,
-            other,
-            conflict,
-            guard: guess.guards[pair[1]].or(guess.guards[pair[0]]),
-            guarded: accesses - sites(&|_, holds| !holds),
-            accesses,
-            has_guarded_write: sites(&|it, holds| holds && it.is_write) > 0,
-            is_solid: false,
-            safety,
-            is_presumed: false,
-            may_be_confined: contenders.iter().any(|it| {
-                let activity = it.trace.way.activity;
-                activity.callers == Callers::UNKNOWN || activity.tasks & self.world.task_kinds.serial != 0
-            }),
-        }
-    }
-}
-
-/// Which pair of accesses shows a race best. Earlier fields count more.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Score {
-    is_solid: bool,
-    lacks_guard: bool,
-    other_holds_guard: bool,
-    is_direct: bool,
-    is_in_earnest: bool,
-    pattern: Pattern,
-    reason: Reason,
-    is_in_core: bool,
-    is_elsewhere: bool,
-    blames_write: bool,
-    brevity: std::cmp::Reverse<(usize, InstRef, InstRef)>,
 }
 
 /// The locks that a library or a callee takes for the access.
@@ -429,54 +284,4 @@ fn lock_fields(holds: impl Iterator<Item = Hold>) -> Vec<FieldId> {
     fields.sort_unstable();
     fields.dedup();
     fields
-}
-
-impl World<'_> {
-    /// `None` if all objects in the slot look after themselves.
-    fn safety_of(&self, slot: Slot) -> Option<Safety> {
-        let (program, kinds) = (self.flow.program, &self.heap.of(slot).kinds);
-        let unsafe_kind = |kind: &Kind| match *kind {
-            Kind::Array => Some(Safety::Unsafe(None)),
-            Kind::Class(class) => self.intents.needs_lock(self.flow, class).then_some(Safety::Unsafe(Some(class))),
-            _ => None,
-        };
-        let is_safe_object =
-            |kind: &Kind| matches!(*kind, Kind::Class(class) if self.flow.ghosts.class(class).thread_safe);
-        if kinds.contains(&Kind::Synchronized) {
-            return Some(Safety::Synchronized);
-        }
-        let declared = program.field_type(slot.field);
-        let declared =
-            if slot.is_deep { program.element_type(declared).unwrap_or(prfjc_resolve::Type::ERROR) } else { declared };
-        let is_concrete = |&class: &ClassId| {
-            !program[class].is_interface()
-                && self.intents.needs_lock(self.flow, class)
-                && !program[class].flags.contains(Flags::ABSTRACT)
-        };
-        match kinds.iter().find_map(unsafe_kind) {
-            Some(_) if kinds.iter().any(is_safe_object) => Some(Safety::Uncertain),
-            Some(safety) => Some(safety),
-            None if !kinds.is_empty() && !kinds.contains(&Kind::Unknown) => None,
-            None if program.element_type(declared).is_some() => Some(Safety::Unsafe(None)),
-            None => Some(
-                program.class_of(declared).filter(is_concrete).map_or(Safety::Uncertain, |it| Safety::Unsafe(Some(it))),
-            ),
-        }
-    }
-
-    /// Whether an element of the static type `ty` can be one of the slot's unsafe objects.
-    fn may_hold(&self, slot: Slot, ty: prfjc_resolve::Type) -> bool {
-        let program = self.flow.program;
-        let (class, is_array) = (program.class_of(ty), program.element_type(ty).is_some());
-        let fits = |kind: &Kind| match *kind {
-            Kind::Array => is_array,
-            Kind::Class(it) => {
-                class.is_some_and(|class| program.is_subclass(it, class)) && self.intents.needs_lock(self.flow, it)
-            }
-            Kind::Synchronized | Kind::Unknown => true,
-            _ => false,
-        };
-        let kinds = &self.heap.of(slot).kinds;
-        kinds.is_empty() || kinds.iter().any(fits)
-    }
 }

@@ -56,9 +56,12 @@ impl World<'_> {
         let mut channels = Vec::new();
         let on_own_thread = trace.calls.iter().take_while(|&&call| self.graph.spawn_of(call).is_none()).count();
         for site in self.sites(trace, access).take(1 + on_own_thread.min(MAX_DISTANCE)) {
-            let function = self.flow.function_of(site).function;
             let signals = self.graph.facts(site.unit).signals.iter();
-            channels.extend(signals.filter(|it| it.function == function && is_wanted(it, site)).map(|it| it.channel));
+            channels.extend(
+                signals
+                    .filter(|it| is_wanted(it, site) && it.function == self.flow.function_of(site).function)
+                    .map(|it| it.channel),
+            );
         }
         channels
     }
@@ -87,14 +90,15 @@ impl World<'_> {
     /// Whether `early` comes before the start of the task of `task`, in a function that both pass. They then race only
     /// if that function is called twice.
     pub(super) fn precedes_start(&self, early: &Trace, access: InstRef, task: &Trace) -> bool {
+        if early.way.activity.tasks != 0 || task.way.activity.tasks == 0 {
+            return false;
+        }
         let running = early.way.birth.map_or(early.way.activity, |birth| birth.activity).running;
         let starts = task.calls.iter().skip_while(|&&call| self.graph.spawn_of(call).is_none());
         let is_before = |start: InstRef| {
             self.sites(early, access)
                 .any(|site| site < start && self.flow.function_of(site) == self.flow.function_of(start))
         };
-        early.way.activity.tasks == 0
-            && running.probably & task.way.activity.tasks == 0
-            && starts.map(|&call| self.graph.site(call)).any(is_before)
+        running.probably & task.way.activity.tasks == 0 && starts.map(|&call| self.graph.site(call)).any(is_before)
     }
 }

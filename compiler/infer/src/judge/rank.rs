@@ -4,13 +4,13 @@ use prfjc_diagnostics::Confidence;
 use prfjc_resolve::ClassId;
 use rustc_hash::FxHashMap;
 
-use super::{Judgement, Pattern, Race, Safety, pattern::is_safe_to_recompute};
+use super::{Judgement, Pattern, Race, Safety, Witness, pattern::is_safe_to_recompute};
 use crate::{
     Verdict,
     facts::State,
     intent::Sign,
     origin::{Base, Step},
-    threads::{Reason, is_exported_class},
+    threads::{Callers, Reason, is_exported_class},
     world::World,
 };
 
@@ -74,8 +74,13 @@ impl<'a> Ranker<'a> {
                 Confidence::High
             }
             _ if is_static => medium_if(!is_cache || race.guard.is_some()),
-            // An object in a collection is often passed from thread to thread under that collection's lock.
+            Reason::Threads | Reason::Background
+                if race.may_be_confined && race.pattern != Pattern::Flag && !self.is_for_clients(race) =>
+            {
+                Confidence::Low
+            }
             Reason::Threads | Reason::Background => {
+                // An object in a collection is often passed from thread to thread under that collection's lock.
                 let is_element =
                     race.blamed.trace.way.subject.has_element() && race.other.trace.way.subject.has_element();
                 medium_if(
@@ -102,6 +107,17 @@ impl<'a> Ranker<'a> {
         self.disciplines.get(&class).copied().unwrap_or_default()
     }
 
+    /// Whether the methods from which the race starts are there for clients, and not parts of the sources' own machinery.
+    fn is_for_clients(&self, race: &Race) -> bool {
+        let is_open = |witness: &Witness| {
+            let class = self.world.flow.code[witness.trace.end].class;
+            witness.trace.way.activity.callers == Callers::NONE
+                || is_exported_class(self.world.flow.program, class)
+                || !self.world.is_made_by_sources(class)
+        };
+        self.world.entries.is_program || is_open(&race.blamed) && is_open(&race.other)
+    }
+
     /// For state that nothing locks, in or near a class that shows the intent.
     fn breaks_intent(&self, state: State, race: &Race) -> bool {
         let Some((intent, count)) = race.blamed.trace.intent.or(race.other.trace.intent) else {
@@ -116,11 +132,9 @@ impl<'a> Ranker<'a> {
         let Discipline { protected, bare } = self.discipline(class);
         let is_careful = protected >= bare.max(1);
         let is_in_container = distance == 1 && steps.last() == Some(&Step::Element);
-        let is_for_clients = [&race.blamed, &race.other]
-            .iter()
-            .all(|it| is_exported_class(program, self.world.flow.code[it.trace.end].class));
+        let is_for_clients = self.is_for_clients(race);
         match intent.sign {
-            Sign::Declared if is_own || race.pattern >= Pattern::Lazy && is_in_container => true,
+            Sign::Declared if is_for_clients && (is_own || race.pattern >= Pattern::Lazy && is_in_container) => true,
             _ if race.may_be_confined || !is_for_clients && race.pattern < Pattern::Lazy => false,
             _ if !is_own => is_careful && is_in_container && race.pattern >= Pattern::Mutation,
             Sign::Concurrent => is_careful && race.pattern >= Pattern::Lazy,
@@ -142,7 +156,7 @@ impl Race {
     /// The fields on the way to the subject.
     fn depth(&self) -> usize {
         let depth =
-            |it: &super::Witness| it.trace.way.subject.steps().iter().filter(|it| matches!(it, Step::Field(_))).count();
+            |it: &Witness| it.trace.way.subject.steps().iter().filter(|it| matches!(it, Step::Field(_))).count();
         depth(&self.blamed).min(depth(&self.other))
     }
 }

@@ -17,7 +17,7 @@ pub(crate) use holds::{Hold, Holds, Name};
 use crate::{
     facts::{Access, Action, Kind, Runner},
     intent::Intent,
-    origin::{Base, Origin, Origins, Step},
+    origin::{Base, Origin, Origins, Slot, Step},
     threads::{Activity, Ambient, CallRef, Callers, Running},
     values::argument_number,
     world::World,
@@ -26,7 +26,7 @@ use crate::{
 /// The budget of one access, in steps of the search. It counts work, so every machine gives the same answer.
 const MAX_NODES: usize = 400;
 /// What is spent on the callers of a method that any thread may call anyway. They only make for a better message.
-const MAX_EXTRA_NODES: usize = 24;
+const MAX_EXTRA_NODES: usize = 12;
 
 /// Why only one thread at a time has the subject, if that is so.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -153,11 +153,32 @@ impl<'a> Search<'a> {
         if way.subject.has_element() && !self.note_elements(way) {
             return;
         }
-        if self.nodes.len() >= if node.is_extra { MAX_EXTRA_NODES } else { MAX_NODES } {
-            self.is_partial |= !node.is_extra;
-        } else if self.seen.insert((node.at, way.clone())) {
+        if !self.is_mistyped(&way.subject) && !self.is_full(node.is_extra) && self.seen.insert((node.at, way.clone())) {
             self.nodes.push(node);
         }
+    }
+
+    /// Whether the budget allows no further node, which is noted if that one matters.
+    fn is_full(&mut self, is_extra: bool) -> bool {
+        let is_full = self.nodes.len() >= if is_extra { MAX_EXTRA_NODES } else { MAX_NODES };
+        self.is_partial |= is_full && !is_extra;
+        is_full
+    }
+
+    /// Whether it starts at a constant whose class lacks the next field, so that a cast on the way would have failed.
+    fn is_mistyped(&self, subject: &Origin) -> bool {
+        let program = self.world.flow.program;
+        let (Base::Global, &[Step::Field(constant), ref rest @ ..]) = (subject.base, subject.steps()) else {
+            return false;
+        };
+        let class = match rest.first() {
+            Some(&Step::Field(next)) => Some(program[next].class),
+            Some(_) => None,
+            None => self.holder,
+        };
+        let kinds = &self.world.heap.of(Slot { field: constant, is_deep: false }).kinds;
+        let is_other = |kind: &Kind| matches!(*kind, Kind::Class(it) if program[it].declaration.is_some() && class.is_some_and(|class| !program.is_subclass(it, class)));
+        program[constant].is_final() && !kinds.is_empty() && kinds.iter().all(is_other)
     }
 
     /// Notes what the elements on the way to the subject say. False if it belongs to a `ThreadLocal`.
@@ -190,6 +211,9 @@ impl<'a> Search<'a> {
             _ => self.at_anywhere(index, function),
         };
         for &call in self.world.graph.callers(function).iter().filter(|_| goes_on && follows_callers) {
+            if self.is_full(self.nodes[index].is_extra) {
+                break;
+            }
             self.cross(index, function, call);
         }
     }

@@ -73,7 +73,8 @@ impl<'a> Values<'a> {
         } else if targets.is_empty() {
             result.insert(Origin::UNKNOWN);
         }
-        if !targets.is_empty() {
+        let has_effect = |&target: &FunctionRef| self.summary_of(target).is_some_and(|it| *it != Summary::default());
+        if !targets.is_empty() && (self.is_final || self.is_on_collection(call) || targets.iter().any(has_effect)) {
             let mut args: Vec<Operand> = vec![receiver.map_or_else(Operand::default, |it| self.operand(it))];
             args.extend(self.unit.list(&call.args).iter().map(|&arg| self.operand(arg)));
             self.treat_as_collection(call, &mut args[0]);

@@ -78,11 +78,15 @@ impl Values<'_> {
             && it.spec.result.owners.is_empty()
     }
 
+    pub(super) fn is_on_collection(&self, call: &Call) -> bool {
+        let class = call.receiver.and_then(|receiver| self.flow.program.as_class(self.unit.locals[receiver].ty));
+        class.is_some_and(|it| self.setting.intents.is_plain_collection(it.class))
+    }
+
     /// A source class that implements a library's collection is judged like one: the fault is in the code that uses it
     /// with no lock. Such a use is taken out of the call's `receiver`.
     pub(super) fn treat_as_collection(&mut self, call: &Call, receiver: &mut Operand) {
-        let class = self.flow.receiver_class(self.unit, call);
-        let Some(object) = call.receiver.filter(|_| self.setting.intents.is_plain_collection(class)) else { return };
+        let Some(object) = call.receiver.filter(|_| self.is_on_collection(call)) else { return };
         let bases = self.flow.calls().overridden(call.method).iter();
         let Some(spec) = bases.map(|&base| self.flow.ghosts.method(base)).find(|spec| spec.in_stub) else { return };
         let (kept, others): (Vec<Origin>, Vec<Origin>) = receiver.origins.iter().partition(|it| it.slot().is_some());

@@ -2,6 +2,7 @@
 //!
 //! A call of source code has the effect of its callee's summary, and a call of a library that of its stub.
 
+mod accesses;
 mod calls;
 mod forward;
 mod held;
@@ -17,9 +18,8 @@ use prfjc_ir::{
     BlockId, FunctionId, FunctionKind, Inst, InstId, Local, MoveSource, Op, Place, Terminator, Unit, UnitId,
 };
 use prfjc_locks::Locksets;
-use prfjc_resolve::{ClassId, FieldId, Type};
+use prfjc_resolve::{ClassId, Type};
 use rayon::prelude::*;
-use smallvec::SmallVec;
 
 pub(crate) use calls::Dispatches;
 pub(crate) use local_heap::{LocalHeap, Viewpoint};
@@ -28,9 +28,9 @@ pub(crate) use summary::argument_number;
 use summary::{Deed, Effect, Summary, add_new};
 
 use crate::{
-    facts::{Access, Action, Channel, Exposure, Facts, Operand, Return, Signal, State, Store},
+    facts::{Action, Exposure, Facts, Return, Store},
     intent::Intents,
-    origin::{Base, Origin, Origins, Slot, Step},
+    origin::{Base, Origin, Origins, Step},
 };
 
 /// Values go round a loop at most this often. Origins are short, so they have settled by then.
@@ -299,98 +299,16 @@ impl<'a> Values<'a> {
     fn returns(&mut self, block: BlockId, value: Local) {
         for origin in self.origins[value].iter() {
             add_new(&mut self.facts.heap.returns, Return { function: self.function, block, value: origin });
+            // Whoever gets a capture from a call cannot tell what it is.
+            if self.is_captured(self.function, origin.base) {
+                self.facts.heap.expose(Exposure { base: origin.base, at: self.at, inside: None });
+            }
         }
         let is_method = matches!(self.unit.functions[self.function].kind, FunctionKind::Method(_));
         if let Some(definition) = self.unit.locals[value].definition.filter(|_| is_method && self.is_final) {
             self.at = definition;
             self.touch(value, Action::Expose);
         }
-    }
-
-    fn operand(&self, local: Local) -> Operand {
-        let origins = self.of(local);
-        Operand { spelling: (self.is_final && !origins.is_empty()).then(|| self.spelling(local)), origins }
-    }
-
-    fn access(&mut self, place: Place, action: Action) {
-        let field = match place {
-            Place::Element { array, .. } => return self.touch(array, action),
-            Place::Field { field, .. } | Place::Static(field) => field,
-        };
-        let declared = &self.flow.program[field];
-        if !self.is_final
-            || declared.is_final() && (action == Action::Read || declared.is_static())
-            || declared.declaration.is_none()
-        {
-            return;
-        }
-        if declared.is_volatile() {
-            return self.signal(Channel::Field(field), action == Action::Read, action == Action::Write);
-        }
-        let (subject, ty) = match place.holder() {
-            Some(holder) => (self.operand(holder), self.unit.locals[holder].ty),
-            None => (Operand { spelling: None, origins: Origin::GLOBAL.into() }, Type::VOID),
-        };
-        let Self { function, at, .. } = *self;
-        let state = State::Field(field);
-        self.facts.accesses.push(Access {
-            function,
-            at,
-            state,
-            action,
-            is_covered: false,
-            is_sentinel: false,
-            subject,
-            ty,
-        });
-    }
-
-    /// Only a value that is tested can hold a thread back.
-    fn signal(&mut self, channel: Channel, receives: bool, sends: bool) {
-        let block = &self.unit.blocks[self.unit.block_of(self.at)];
-        let is_tested = matches!(block.terminator, Terminator::Branch { .. } | Terminator::Switch { .. });
-        let receives = receives && (is_tested || matches!(channel, Channel::Class(_)));
-        if self.is_final && (receives || sends) {
-            self.facts.signals.push(Signal { function: self.function, at: self.at, channel, receives, sends });
-        }
-    }
-
-    /// A use of the contents of an array or library object.
-    fn touch(&mut self, object: Local, action: Action) {
-        let ty = self.unit.locals[object].ty;
-        if !self.origins[object].is_empty() && self.may_be_unsafe(ty) {
-            self.touch_operand(&self.operand(object), ty, action, false);
-        }
-    }
-
-    fn touch_operand(&mut self, operand: &Operand, ty: Type, action: Action, is_covered: bool) {
-        for origin in operand.origins.iter() {
-            if action != Action::Expose {
-                self.defer(origin, Deed::Touch { action, is_covered: is_covered || self.takes_locks() });
-            }
-            for slot in self.is_final.then(|| self.slots_of(origin)).into_iter().flatten() {
-                let subject = Operand { spelling: operand.spelling, origins: origin.into() };
-                let (function, at, state) = (self.function, self.at, State::Contents(slot));
-                let is_sentinel = operand.origins.is_sentinel(origin);
-                self.facts.accesses.push(Access { function, at, state, action, is_covered, is_sentinel, subject, ty });
-            }
-        }
-    }
-
-    /// The slots of source fields in which the object is known to be.
-    fn slots_of(&self, origin: Origin) -> SmallVec<[Slot; 1]> {
-        let is_source = |field: FieldId| self.flow.program[field].declaration.is_some();
-        let view = self.view();
-        let mut slots: SmallVec<[Slot; 1]> = origin.slot().into_iter().collect();
-        if let (Base::Made(made), true) = (origin.base, slots.is_empty())
-            && (view.owner(origin.base) != Some(self.function) || view.is_exposed(origin.base))
-        {
-            let places =
-                self.facts.heap.stores_of(made).map(|it| it.target.then_all(origin.steps(), self.flow.program));
-            places.filter_map(|place| place.slot()).for_each(|slot| add_new(&mut slots, slot));
-        }
-        slots.retain(|slot| is_source(slot.field));
-        slots
     }
 
     /// Leaves a deed on a parameter or its elements to the callers, who know what that is. Says whether it did.

@@ -82,7 +82,7 @@ impl Values<'_> {
         let heap = &self.facts.heap;
         for value in heap.returns.iter().filter(|it| it.function == function).map(|it| it.value) {
             summary.returns.insert(self.exported(function, value).unwrap_or(match value.base {
-                Base::Made(_) => value.with_base(Base::Result),
+                Base::Made(_) if !self.is_captured(function, value.base) => value.with_base(Base::Result),
                 _ => value.with_base(Base::Unknown),
             }));
             if let Some(Base::Made(made)) = value.bare() {
@@ -112,7 +112,8 @@ impl Values<'_> {
     }
 
     fn link(&self, function: FunctionId, target: Origin, value: Origin) -> Option<Link> {
-        let is_into_new = self.view().is_new(target.base) && target.steps().len() == 1;
+        let is_into_new = self.view().is_new(target.base)
+            && matches!(*target.steps(), [Step::Field(it)] if self.flow.program[it].is_final());
         let value = match value.base {
             Base::Param(_) => value.with_base(self.argument(function, value.base)?),
             Base::Global if is_into_new => value,
@@ -121,6 +122,12 @@ impl Values<'_> {
         let target = self.exported(function, target)?;
         (target.base != value.base && !matches!(target.steps(), [.., Step::PerThread]))
             .then_some(Link { target, value })
+    }
+
+    /// Whether `base` belongs to a function around `function`.
+    pub(super) fn is_captured(&self, function: FunctionId, base: Base) -> bool {
+        let view = self.view();
+        view.owner(base).is_some_and(|owner| owner != function && view.is_around(owner, Some(function)))
     }
 
     fn argument(&self, function: FunctionId, base: Base) -> Option<Base> {
@@ -132,6 +139,9 @@ impl Values<'_> {
     fn exported(&self, function: FunctionId, origin: Origin) -> Option<Origin> {
         let heap = &self.facts.heap;
         let placed = heap.placed(self.flow, origin);
+        if self.is_captured(function, origin.base) || self.is_captured(function, placed.base) {
+            return None;
+        }
         let is_result = |base| matches!(base, Base::Made(made) if heap.is_returned(made));
         match placed.base {
             Base::Param(_) => Some(placed.with_base(self.argument(function, placed.base)?)),
