@@ -148,7 +148,10 @@ impl World<'_> {
                 trace.way.activity.callers.meets(Callers::ANYONE) || trace.way.activity.starters.meets(Callers::ANYONE);
             // An owner has only its own object, and not the parts of others.
             let is_at_hand = is_anyones
-                || x.len() == y.len() && a.way.subject.base != Base::Unknown && b.way.subject.base != Base::Unknown;
+                || x.len() == y.len()
+                    && [a, b]
+                        .iter()
+                        .all(|it| it.client.is_some() || it.way.birth.is_some() || it.way.subject.base == Base::Global);
             from_intent || trace.client.is_some() && steps.len() == common && is_at_hand
         };
         let (first, second) = (a.way.subject.base, b.way.subject.base);

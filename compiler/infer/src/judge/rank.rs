@@ -74,9 +74,7 @@ impl<'a> Ranker<'a> {
                 Confidence::High
             }
             _ if is_static => medium_if(!is_cache || race.guard.is_some()),
-            Reason::Threads | Reason::Background
-                if race.may_be_confined && race.pattern != Pattern::Flag && !self.is_for_clients(race) =>
-            {
+            Reason::Threads | Reason::Background if race.may_be_confined && !self.is_for_clients(race) => {
                 Confidence::Low
             }
             Reason::Threads | Reason::Background => {
