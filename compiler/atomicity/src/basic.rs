@@ -1,5 +1,6 @@
 //! The basic atomicities: Lipton's movers, with `const` below them and "cannot end this way" at the bottom.
 
+use prfjc_ghost::atomicity_keyword;
 use prfjc_syntax::ast;
 
 /// Ordered by [`Atomicity::is_within`]: the left and right movers lie side by side, and the rest form a chain.
@@ -77,7 +78,7 @@ impl Atomicity {
     }
 
     pub fn keyword(self) -> &'static str {
-        prfjc_ghost::atomicity_keyword(self.written())
+        atomicity_keyword(self.written())
     }
 }
 

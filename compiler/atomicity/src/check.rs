@@ -2,7 +2,7 @@
 
 use prfjc_diagnostics::{Code, Diagnostic, Location};
 use prfjc_ghost::{AtomicitySpec, Level};
-use prfjc_ir::{Ending, FunctionKind, FunctionRef, Op, Path, RegionKind, Root, UnitId};
+use prfjc_ir::{Ending, FunctionKind, FunctionRef, InstId, Op, Path, RegionKind, Root, UnitId};
 use prfjc_resolve::MethodId;
 use rustc_hash::FxHashSet;
 
@@ -89,7 +89,7 @@ impl<'a> Atomicities<'a> {
             }
             FunctionKind::Closure => {
                 // A closure's instructions follow the one that makes it.
-                let creation = unit.blocks[data.blocks[0]].insts.start.checked_sub(1).map(prfjc_ir::InstId::from_u32);
+                let creation = unit.blocks[data.blocks[0]].insts.start.checked_sub(1).map(InstId::from_u32);
                 let Some(&Op::Closure { method: Some(method), .. }) = creation.map(|inst| &unit.insts[inst].op) else {
                     return Vec::new();
                 };

@@ -2,7 +2,7 @@
 
 use prfjc_diagnostics::{Code, Diagnostic, Location, Span};
 use prfjc_flow::Paths;
-use prfjc_ir::{FunctionKind, FunctionRef, InstId, MoveSource, Op, Path, Place};
+use prfjc_ir::{FunctionKind, FunctionRef, InstId, MoveSource, Op, Path, Place, Root};
 
 use crate::{
     Atomicities, Atomicity, Conditional,
@@ -205,7 +205,7 @@ impl Explainer<'_> {
                 (Change::Lock { path, is_taken: true, .. }, _) => format!("keeps `{}` locked", self.display(&path)),
                 (Change::Lock { path, .. }, _) => format!("releases `{}`", self.display(&path)),
                 (Change::Private(variable), Op::Copy(_) | Op::Move(MoveSource::Variable(_))) => {
-                    format!("assigns `{}`", self.display(&Path::new(prfjc_ir::Root::Local(variable))))
+                    format!("assigns `{}`", self.display(&Path::new(Root::Local(variable))))
                 }
                 (_, &(Op::Write(place, _) | Op::Move(MoveSource::Place(place)))) => {
                     format!("writes {}", self.place(place, Atomicity::Mover))

@@ -1,7 +1,7 @@
 //! Inferred atomicities in the form of declarations, for `prfjc infer` and for interfaces.
 
 use prfjc_ghost::{AtomicitySpec, Description, Step, WrittenAtomicity};
-use prfjc_ir::{FunctionKind, Root, UnitId};
+use prfjc_ir::{FunctionKind, Path, Root, UnitId};
 use prfjc_resolve::{FieldId, MethodId};
 use prfjc_syntax::ast::Flags;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -71,7 +71,7 @@ impl Atomicities<'_> {
 
     fn unless_holding(&self, method: MethodId, awaited: Awaited, effect: Effect) -> Effect {
         let (program, class) = (self.flow.program, self.flow.program[method].class);
-        let this = prfjc_ir::Path::new(Root::This(class));
+        let this = Path::new(Root::This(class));
         match awaited {
             Awaited::Monitor(own) if own == class && !program[method].is_static() => {
                 Truth::As(Condition::Holds(this, self.hold_of(method, &this)))

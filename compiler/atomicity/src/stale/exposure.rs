@@ -4,10 +4,11 @@
 //! that no lock shows. So a function counts as concurrent only on some evidence.
 
 use prfjc_flow::{Flow, InstRef, Use};
-use prfjc_ghost::{Step, ThreadRole};
+use prfjc_ghost::{Runs, Step, ThreadRole, WrittenAtomicity};
 use prfjc_ir::{FunctionKind, FunctionRef, Op, Path, Root};
 use prfjc_locks::{Held, Hold};
 use prfjc_resolve::{ClassId, MethodId};
+use prfjc_syntax::Name;
 use prfjc_syntax::ast::Flags;
 
 use super::{Finding, body::Body};
@@ -55,8 +56,7 @@ impl Body<'_> {
             .and_then(|it| self.world.stores().of(it).concurrent)
             .or_else(|| flow.program.class_of(self.paths.type_of(&cell.path)));
         let default = class.filter(|_| cell.is_inside).and_then(|class| self.world.library_default(class));
-        let locks_itself =
-            default.is_some_and(|(_, it)| matches!(it.atomicity, prfjc_ghost::WrittenAtomicity::Conditional { .. }));
+        let locks_itself = default.is_some_and(|(_, it)| matches!(it.atomicity, WrittenAtomicity::Conditional { .. }));
         !locks_itself || field.is_some_and(|field| shows_intent(flow, flow.program[field].class))
     }
 }
@@ -68,8 +68,7 @@ fn shows_intent(flow: &Flow<'_>, class: ClassId) -> bool {
         let spec = op.call().map(|call| flow.ghosts.method(call.method));
         matches!(op, Op::MonitorEnter(_))
             || spec.is_some_and(|it| {
-                it.thread == Some(ThreadRole::Starts)
-                    || it.params.iter().any(|it| it.runs == Some(prfjc_ghost::Runs::ElsewhereOnce))
+                it.thread == Some(ThreadRole::Starts) || it.params.iter().any(|it| it.runs == Some(Runs::ElsewhereOnce))
             })
     };
     let mut bodies = program.methods(class).iter().filter_map(|&method| flow.code.method(method));
@@ -116,7 +115,7 @@ impl Atomicities<'_> {
 
     fn is_run(&self, method: MethodId) -> bool {
         let method = &self.flow.program[method];
-        method.name == prfjc_syntax::Name::RUN && method.arity == 0
+        method.name == Name::RUN && method.arity == 0
     }
 
     fn is_called_concurrently(&self, method: MethodId, root: Root, depth: usize) -> bool {

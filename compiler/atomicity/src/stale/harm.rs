@@ -3,7 +3,7 @@
 use prfjc_flow::Use;
 use prfjc_ghost::Level;
 use prfjc_ir::{BlockId, Local, Op, Terminator};
-use prfjc_resolve::{ClassId, Constant, FieldId, Type};
+use prfjc_resolve::{ClassId, Constant, FieldId, Method, Type};
 
 use super::{body::Body, watch::Decision};
 use crate::operation::{Action, Operation};
@@ -74,8 +74,7 @@ impl Body<'_> {
         let assigned = assignments.filter_map(|it| if let Op::Copy(source) = it.op { Some(source) } else { None });
         assigned.chain([value]).map(|it| self.paths.source(it)).any(|source| {
             let maker = unit.definition(source).and_then(Op::call).map(|call| &self.world.flow.program[call.method]);
-            let is_library_factory =
-                |it: &prfjc_resolve::Method| it.is_static() && self.world.flow.level(it.class) == Level::Stubbed;
+            let is_library_factory = |it: &Method| it.is_static() && self.world.flow.level(it.class) == Level::Stubbed;
             let is_concurrent = self.world.concurrent_class(self.paths, source).is_some();
             maker.is_some_and(|it| it.is_constructor() || is_library_factory(it) && is_concurrent)
                 && self.has_state(source)

@@ -4,6 +4,7 @@ use prfjc_diagnostics::{Code, Diagnostic};
 use prfjc_ir::Op;
 
 use super::{Fault, Finding, body::Body};
+use crate::operation::last_field;
 
 impl Body<'_> {
     pub(super) fn warning(&self, finding: Finding) -> Diagnostic {
@@ -48,7 +49,7 @@ impl Body<'_> {
         if check != act {
             warning = warning.with_related(unit.location(check), earlier);
         }
-        let cleared = crate::operation::last_field(&cell.path).and_then(|field| self.world.stores().of(field).cleared);
+        let cleared = last_field(&cell.path).and_then(|field| self.world.stores().of(field).cleared);
         if let (Fault::ReadsAgain, Some(cleared)) = (fault, cleared) {
             warning = warning.with_related(self.world.flow.location(cleared), "cleared here");
         }

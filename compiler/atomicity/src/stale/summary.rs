@@ -28,10 +28,12 @@ struct Exported {
     is_atomic: bool,
 }
 
+type Summary = Box<[Exported]>;
+
 pub(super) struct Summaries<'a> {
     pub world: &'a Atomicities<'a>,
     /// By unit, and then by the depth to which the unit's own calls are followed.
-    table: Box<[[OnceLock<Box<[Exported]>>; CALL_DEPTH]]>,
+    table: Box<[[OnceLock<Summary>; CALL_DEPTH]]>,
 }
 
 impl<'a> Summaries<'a> {
@@ -98,7 +100,7 @@ impl<'a> Summaries<'a> {
 }
 
 impl Body<'_> {
-    fn export(&self) -> Box<[Exported]> {
+    fn export(&self) -> Summary {
         let is_on = |cell: Cell, wanted: &dyn Fn(&Operation) -> bool| {
             self.operations.iter().any(|it| it.cell == cell && wanted(it))
         };

@@ -72,7 +72,7 @@ impl Stepper<'_> {
         });
         let Some(receiver) = call.receiver else { return Some(Outcome::pure(effect)) };
         let is_write = !spec.receiver.no_write && !spec.is_pure;
-        Some(self.on_receiver(inst, receiver, effect, Use { class, declarer, is_write, is_bulk: spec.is_bulk }))
+        Some(self.on_receiver(inst, receiver, effect, Receiving { class, declarer, is_write, is_bulk: spec.is_bulk }))
     }
 
     /// Whether every instance has `Object`'s methods or overrides of them that are in source.
@@ -81,7 +81,7 @@ impl Stepper<'_> {
         class.declaration.is_some() && !class.is_interface()
     }
 
-    fn on_receiver(&self, inst: InstId, receiver: Local, effect: Effect, it: Use) -> Outcome {
+    fn on_receiver(&self, inst: InstId, receiver: Local, effect: Effect, it: Receiving) -> Outcome {
         let (declarer, class) = (self.flow.ghosts.class(it.declarer), self.flow.ghosts.class(it.class));
         let is_stateless = class.immutable || self.flow.is_immutable(self.unit.locals[receiver].ty);
         if is_stateless {
@@ -152,7 +152,7 @@ impl Stepper<'_> {
 
 /// How a method uses its receiver.
 #[derive(Clone, Copy)]
-struct Use {
+struct Receiving {
     /// The receiver's class, and the one above it whose stub gives the atomicity.
     class: ClassId,
     declarer: ClassId,

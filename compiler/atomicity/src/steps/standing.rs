@@ -6,7 +6,7 @@ use prfjc_flow::{
 };
 use prfjc_ghost::{LockName, WrittenOwner};
 use prfjc_ir::{FunctionKind, FunctionRef, InstId, Local, Op, Path, Place, Root};
-use prfjc_locks::Hold;
+use prfjc_locks::{Hold, LockKind};
 use prfjc_resolve::FieldId;
 use prfjc_syntax::ast::Flags;
 use rustc_hash::FxHashMap;
@@ -280,7 +280,7 @@ impl Stepper<'_> {
             };
             if !for_writing
                 && lock.kind.is_explicit()
-                && self.world.locks.lock_kind(self.paths.type_of(&lock.path)) == prfjc_locks::LockKind::ReadWrite
+                && self.world.locks.lock_kind(self.paths.type_of(&lock.path)) == LockKind::ReadWrite
             {
                 lock.kind = Hold::Shared;
             }
