@@ -145,6 +145,8 @@ pub enum Trust {
     Clone,
     /// A read lock loses the name by which it is known as one.
     ReadLock,
+    /// An exception that may come from another thread is thrown again.
+    Cause,
     /// A static initializer uses what belongs to the main thread.
     InitializedOnMain,
     /// It overrides a method that takes a lock.

@@ -6,7 +6,11 @@ use prfjc_ir::{FunctionKind, InstId, Op, Path, Place};
 use prfjc_resolve::{ClassId, FieldId};
 
 use super::{At, Checker};
-use crate::{Rule, declared::can_repeat, roots::Chain};
+use crate::{
+    Rule,
+    declared::can_repeat,
+    roots::{Chain, Roots},
+};
 
 impl Checker<'_> {
     pub(super) fn is_initializing(&self, here: At, class: ClassId) -> bool {
@@ -19,11 +23,20 @@ impl Checker<'_> {
     /// Another thread waits for the initializer before it uses a static, but not before it uses an object that it is
     /// given, and it can lock the class at any time.
     pub(super) fn gives_away_part_of(&self, class: ClassId) -> bool {
-        let (declared, unit) = (self.declared, self.unit);
-        let root = Some(Path::new(Root::Class(class)));
-        let is_part = |local| self.roots.chain_above(self.typed.types[local].first()).last() == root;
-        let is_sent = |local| declared.uses().local(self.roots.paths.id, local).contains(Use::THREAD);
-        let is_published = |op: &Op| matches!(*op, Op::Write(Place::Static(field), value) if declared.program[field].class != class && is_part(value));
+        let declared = self.declared;
+        let Some((id, subject)) =
+            declared.code.static_init(class).and_then(|it| self.analysis.units.get_key_value(&it.unit))
+        else {
+            return false;
+        };
+        let roots = Roots { paths: declared.paths(*id), types: &subject.typed.types, ..self.roots };
+        let (unit, root) = (roots.paths.unit, Some(Path::new(Root::Class(class))));
+        let is_part = |local| roots.chain_above(roots.types[local].first()).last() == root;
+        let is_sent = |local| declared.uses().local(*id, local).contains(Use::THREAD);
+        let is_published = |op: &Op| match *op {
+            Op::Write(Place::Static(field), value) => declared.program[field].class != class && is_part(value),
+            _ => false,
+        };
         unit.locals.keys().any(|local| is_sent(local) && is_part(local))
             || unit.insts.values().any(|inst| is_published(&inst.op))
     }

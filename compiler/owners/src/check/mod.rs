@@ -11,6 +11,7 @@ mod exclusion;
 mod hand_over;
 mod join;
 mod lending;
+mod library;
 mod moves;
 mod open_call;
 mod protect;
@@ -205,6 +206,7 @@ impl Checker<'_> {
         self.check_written_types();
         self.check_copies();
         self.check_moves();
+        self.check_thrown_causes();
         for id in self.unit.functions.keys() {
             self.check_borrowed_params(id);
             self.check_own_lock(id);

@@ -2,7 +2,7 @@
 
 use prfjc_ghost::{Excluded, Root, Step};
 use prfjc_ir::{FunctionId, FunctionKind, InstId, Path};
-use prfjc_locks::{Hold, Since};
+use prfjc_locks::{Held, Hold, Since};
 use prfjc_resolve::Generic;
 use smallvec::SmallVec;
 
@@ -141,7 +141,10 @@ impl Checker<'_> {
     /// What all callers of a private method require, or an enclosing `holds` assumes.
     fn is_required_by_callers(&self, here: At, chain: &Chain) -> bool {
         let held = here.inst.map_or(&[][..], |inst| self.declared.locks.held(self.roots.paths.id, inst));
+        // An initializer only seems to hold its class's lock, and so do the private methods that it calls.
+        let is_given_away = |held: &Held| matches!(held.path.as_root(), Some(Root::Class(class)) if chain.links.len() > 1 && self.gives_away_part_of(class));
         held.iter()
+            .filter(|held| !is_given_away(held))
             .filter(|held| held.kind == Hold::Required && !matches!(held.since, Since::Declared | Since::Initializer))
             .any(|held| self.roots.paths.is_final(&held.path) && self.roots.chain_from(held.path).has_root_of(chain))
     }

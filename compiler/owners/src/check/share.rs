@@ -60,6 +60,10 @@ impl Checker<'_> {
             return;
         }
         let mut chains: SmallVec<[Chain; 4]> = SmallVec::new();
+        let is_read_only = || self.roots.chain_above(part.first()).end == Owner::Readonly;
+        if captured.is_some() && is_read_only() && part.class().is_some_and(|class| self.declared.is_cursor(class)) {
+            chains.push(self.roots.chain_above(Owner::ThisThread));
+        }
         self.declared.visit_reachable(part, &mut |owner| chains.push(self.roots.chain_above(owner)));
         for chain in chains.iter().filter(|chain| !chain.has_root_of(holder)) {
             let is_part_of_unique = chain.end == Owner::Unique && !chain.links.is_empty();

@@ -67,6 +67,10 @@ impl Declared<'_> {
                     !is_free && !self.is_stateless(class) && !self.is_fixed_to(class, Owner::Itself)
                 }
             },
+            Op::Call(call) if calls > 0 => self.body(call.method).is_some_and(|body| {
+                let mut given = paths.unit.list(&call.args).iter().zip(&self.code[body].params);
+                given.any(|(&arg, &param)| is_part(arg) && self.leans_within(body, Root::Local(param), calls - 1))
+            }),
             _ => false,
         }
     }

@@ -6,7 +6,7 @@ use prfjc_syntax::ast::{ClassKind, Flags};
 use rustc_hash::FxHashSet;
 
 use super::Declared;
-use crate::ty::Owner;
+use crate::ty::{Owner, Ty};
 
 impl Declared<'_> {
     /// Whether all of its fields, and those of its known subclasses, are final and hold only what is stateless too,
@@ -22,6 +22,13 @@ impl Declared<'_> {
     /// Whether types say nothing of its instances, so that a call on one cannot tell which override it runs.
     pub fn leaves_no_trace(&self, class: ClassId) -> bool {
         self.is_stateless(class) && self.program[class].type_params.is_empty()
+    }
+
+    /// Whether the proved classes among it and its superclasses add anything mutable to what the library's have.
+    pub fn has_own_state(&self, class: ClassId) -> bool {
+        let is_state = |field: FieldId| !self.program[field].is_final() || *self.field_type(field) != Ty::Free;
+        let mut ancestors = self.program.ancestors(class).iter().map(|ancestor| ancestor.class);
+        ancestors.any(|it| self.is_proved(it) && self.instance_fields(it).any(is_state))
     }
 
     fn instance_fields(&self, class: ClassId) -> impl Iterator<Item = FieldId> {

@@ -137,6 +137,18 @@ impl Declared<'_> {
         find(true).zip(find(false)).filter(|_| self.is_described(call.method))
     }
 
+    /// A library's result counts as fresh, but a cause was made by whoever threw it, who may be another thread.
+    pub fn is_cause(&self, unit: &Unit, value: Local) -> bool {
+        unit.locals[value].ty == self.program.known.throwable
+            && matches!(unit.definition(value), Some(Op::Call(call)) if self.is_described(call.method))
+    }
+
+    /// Whether it is a library's iterator, stream or the like, which has a position even if its source is read-only.
+    pub fn is_cursor(&self, class: ClassId) -> bool {
+        self.ghosts.class(class).has_stub
+            && self.program.methods(class).iter().any(|&it| self.ghosts.method(it).advances)
+    }
+
     /// The arguments that a library's object keeps, to use them in later calls.
     pub fn kept_arguments(&self, unit: &Unit, call: &Call) -> Vec<Local> {
         if !self.is_described(call.method) || call.args.is_empty() || self.is_imported(self.program[call.method].class)

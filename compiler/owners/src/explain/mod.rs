@@ -178,6 +178,9 @@ impl Wording<'_> {
                 format!("`{}` keeps an argument, and is trusted to use it only under its lock", names.method(method))
             }
             Trust::InitializedOnMain => "this class is trusted to be initialized by the main thread".to_owned(),
+            Trust::Cause => {
+                "this may come from another thread, and its handlers are trusted not to share its fields".to_owned()
+            }
             Trust::ReadLock => "this read lock is passed on as a `Lock`, and is trusted to guard no write".to_owned(),
             Trust::OwnLock(method) => format!("`{}` is trusted to keep other threads out", names.method(method)),
             Trust::SameLock(method) => {

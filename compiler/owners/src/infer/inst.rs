@@ -2,7 +2,7 @@
 
 use prfjc_ghost::WrittenType;
 use prfjc_ir::{BlockId, FunctionKind, InstId, Local, LocalKind, Locals, MoveSource, Op, Place, Terminator, WrittenId};
-use prfjc_resolve::{ClassId, FieldId, Type, TypeKind};
+use prfjc_resolve::{Type, TypeKind};
 use rustc_hash::FxHashSet;
 
 use super::{Destination, Fault, Holding, Inference, Site, unify::Flow};
@@ -52,8 +52,8 @@ impl Inference<'_> {
         let Some(class) = declared.skip_variables(&found).class() else { return };
         let hides_owner = |class| declared.fixed(class).is_none();
         let mut bases = std::iter::successors(program.superclass(class), |&it| program.superclass(it));
-        let is_constant = self.table.resolve(found.first()) == Owner::Readonly && !self.has_own_state(class);
-        if !is_constant && (hides_owner(class) || bases.any(|base| hides_owner(base) && self.has_own_state(base))) {
+        let is_constant = self.table.resolve(found.first()) == Owner::Readonly && !declared.has_own_state(class);
+        if !is_constant && (hides_owner(class) || bases.any(|base| hides_owner(base) && declared.has_own_state(base))) {
             let expected = declared.skip_variables(&found).with_first(Owner::ThisThread);
             self.flow(Flow { site, value, found, expected, place: Destination::Thrown });
         }
@@ -253,23 +253,10 @@ impl Inference<'_> {
         ty
     }
 
-    /// Whether an exception class adds anything mutable to what the library's classes have.
-    fn has_own_state(&self, class: ClassId) -> bool {
-        let (declared, program) = (self.declared, self.declared.program);
-        let is_state = |&field: &FieldId| {
-            !program[field].is_static() && (!program[field].is_final() || *declared.field_type(field) != Ty::Free)
-        };
-        let mut classes = std::iter::successors(Some(class), |&it| program.superclass(it));
-        classes.any(|it| declared.is_proved(it) && program.fields(it).iter().any(is_state))
-    }
-
-    /// A library's result counts as fresh, but a cause was made by whoever threw it, who may be another thread.
     fn reveals_foreign_exception(&self, value: Local, target: &Ty) -> bool {
-        let (declared, source) = (self.declared, self.paths.source(value));
-        let has_state = |class| !declared.is_fixed_to(class, Owner::Itself) && self.has_own_state(class);
-        matches!(self.unit.definition(source), Some(Op::Call(call)) if declared.is_described(call.method))
-            && self.unit.locals[source].ty == declared.program.known.throwable
-            && target.class().is_some_and(has_state)
+        let declared = self.declared;
+        let has_state = |class| !declared.is_fixed_to(class, Owner::Itself) && declared.has_own_state(class);
+        declared.is_cause(self.unit, self.paths.source(value)) && target.class().is_some_and(has_state)
     }
 
     /// Whether the target has an owner, written or that of a type variable, of which the value's type says nothing.
