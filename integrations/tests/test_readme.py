@@ -44,7 +44,8 @@ def pack_gradle(environment: Environment, archive: Path) -> None:
     home = Path(shutil.which("gradle", path=environment["PATH"]) or "gradle").resolve().parents[1]
     with ZipFile(archive, "w", strict_timestamps=False) as packed:
         for folder, _, names in os.walk(home, followlinks=True):
-            for file in (Path(folder, name) for name in names):
+            # The wrapper makes only the folders that have entries.
+            for file in (Path(folder, name) for name in ["", *names]):
                 if file.exists():
                     packed.write(file, "gradle" / file.relative_to(home))
 

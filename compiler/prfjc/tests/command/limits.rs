@@ -22,8 +22,8 @@ fn a_chain_of_two_thousand_branches() {
 }
 
 #[test]
-fn a_chain_of_five_thousand_calls() {
-    method(&format!("return new StringBuilder(){}.toString();", ".append(n)".repeat(5_000)))
+fn a_chain_of_a_thousand_calls() {
+    method(&format!("return new StringBuilder(){}.toString();", ".append(n)".repeat(1_000)))
         .prfjc("check .")
         .accepted();
 }

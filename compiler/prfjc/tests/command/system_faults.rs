@@ -118,6 +118,21 @@ fn after_a_kill_the_old_output_stands_and_the_next_run_tidies_up() {
 }
 
 #[test]
+fn neither_a_failed_write_nor_a_kill_changes_a_source_that_is_being_annotated() {
+    let counter =
+        |name, lines| format!("class {name} {{ int n; synchronized void f() {{ n++; }} }}{}", "\n".repeat(lines));
+    let sandbox = Sandbox::with(&[("src/A.java", &counter("A", 1)), ("src/Tall.java", &counter("Tall", 100_000))]);
+    let before = sandbox.tree("src");
+    shell(&sandbox, "trap '' XFSZ; ulimit -f 8; exec \"$PRFJC\" infer --write src").refused("cannot write");
+    assert_eq!(sandbox.tree("src"), before);
+    assert_eq!(shell(&sandbox, "ulimit -c 0; ulimit -f 8; exec \"$PRFJC\" infer --write src").status, None);
+    assert!(before.iter().all(|(name, bytes)| sandbox.read(&format!("src/{name}")).as_bytes() == bytes));
+
+    sandbox.prfjc("infer --write src").accepted();
+    assert!(["src/A.java", "src/Tall.java"].iter().all(|name| sandbox.read(name).contains("guarded_by this")));
+}
+
+#[test]
 fn a_closed_pipe_does_not_change_the_verdict() {
     let sandbox = Sandbox::with(&[("Racy.java", RACY), ("Safe.prfj", SAFE)]);
     for (arguments, status) in
