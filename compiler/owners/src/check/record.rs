@@ -97,8 +97,8 @@ impl Checker<'_> {
                 (Effect::Calls { method: called, .. }, _)
                     if frame.made_at.is_none() && declared.is_described(method) =>
                 {
+                    let span = cause.map_or(data.span, |cause| cause.span);
                     if !declared.library_effects(data.class, method).contains(effect) {
-                        let span = cause.map_or(data.span, |cause| cause.span);
                         self.trust(Site { function, span }, Trust::Unforeseen(called));
                     }
                 }
