@@ -144,7 +144,7 @@ impl Finder<'_> {
             return Entry::Client;
         }
         let is_open = self.dispatches.open.contains(&function);
-        if callers.is_empty() && self.is_called_by_reflection(method) {
+        if self.is_program && callers.is_empty() && self.is_called_by_reflection(method) {
             return Entry::Client;
         }
         if self.is_program {
@@ -207,7 +207,7 @@ impl Finder<'_> {
         intent.is_some_and(|intent| intent.sign > Sign::Concurrent)
     }
 
-    /// A framework calls a method that has an annotation and no caller.
+    /// A framework calls a private method that has an annotation and no caller.
     fn is_called_by_reflection(&self, method: MethodId) -> bool {
         let program = self.flow.program;
         let is_for_compiler =
@@ -215,8 +215,6 @@ impl Finder<'_> {
         program[method].is_private()
             && program.method_annotations(method).iter().any(|it| !is_for_compiler(program.text(it.name)))
             && self.flow.ghosts.method(method).requires.is_none()
-            && program[method].arity <= 1
-            && self.is_program
     }
 
     fn is_private(&self, class: ClassId) -> bool {

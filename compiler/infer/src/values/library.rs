@@ -4,6 +4,7 @@ use prfjc_flow::Slot;
 use prfjc_ghost::{Level, MethodSpec, ParamSpec, Root, StreamRole, WrittenOwner};
 use prfjc_ir::{Call, Inst, Local, Op};
 use prfjc_resolve::{ClassId, Constant, Generic, Type, TypeKind};
+use prfjc_syntax::ast::Flags;
 
 use super::Values;
 use crate::{
@@ -169,10 +170,11 @@ impl Values<'_> {
             }
         }
         let is_source = program.class_of(ty).is_some_and(|class| program[class].declaration.is_some());
+        // `Object.clone` is the one described method that is protected and takes nothing.
         let is_copy = it.call.receiver.is_some()
             && it.spec.in_stub
             && args().next().is_none()
-            && program[it.call.method].flags.contains(prfjc_syntax::ast::Flags::PROTECTED);
+            && program[it.call.method].flags.contains(Flags::PROTECTED);
         if (is_source || ty == program.known.object) && !is_copy {
             return Origin::UNKNOWN.into();
         }
@@ -232,14 +234,10 @@ impl Values<'_> {
     pub(super) fn kind_made_by(&self, call: &Call, inst: &Inst) -> Kind {
         let (program, spec) = (self.flow.program, self.flow.spec_of(self.unit, call));
         let ty = inst.target.map_or(Type::ERROR, |target| self.unit.locals[target].ty);
-        let has_one_thread = self
-            .unit
-            .list(&call.args)
-            .iter()
-            .take(2)
-            .filter(|&&it| self.unit.locals[it].ty == Type::INT)
-            .next_back()
-            .is_some_and(|&count| matches!(self.unit.definition(count), Some(Op::Constant(Constant::Int(1)))));
+        // Of a pool's least and greatest size, the greatest comes second.
+        let size = self.unit.list(&call.args).iter().take(2).rfind(|&&it| self.unit.locals[it].ty == Type::INT);
+        let has_one_thread =
+            size.is_some_and(|&it| matches!(self.unit.definition(it), Some(Op::Constant(Constant::Int(1)))));
         match program.class_of(ty) {
             _ if spec.makes_pool && !has_one_thread => Kind::Pool,
             _ if spec.result_like.is_some_and(|like| self.flow.ghosts.class(like).fixed.is_none()) => {
