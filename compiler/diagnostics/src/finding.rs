@@ -133,6 +133,8 @@ pub enum AssumptionKind {
     CallToUnproved,
     /// Code with no proof uses proved code.
     CallFromUnproved,
+    /// A verified class computes as if `int` and `long` did not overflow.
+    UnboundedIntegers,
 }
 
 impl AssumptionKind {
@@ -144,6 +146,7 @@ impl AssumptionKind {
             Self::BenignRace => "benign-race",
             Self::CallToUnproved => "call-to-unproved",
             Self::CallFromUnproved => "call-from-unproved",
+            Self::UnboundedIntegers => "unbounded-integers",
         }
     }
 }

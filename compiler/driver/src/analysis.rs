@@ -9,7 +9,7 @@ use prfjc_atomicity::Atomicities;
 use prfjc_diagnostics::{Diagnostic, FileId, LineIndex, Span};
 use prfjc_flow::{Context, Flow};
 use prfjc_ghost::{Ghosts, Level};
-use prfjc_ir::{Code, Unit};
+use prfjc_ir::{Code, Contracts, Unit};
 use prfjc_locks::Locksets;
 use prfjc_lower::{lower_contracts, lower_file};
 use prfjc_resolve::{Bodies, ClassId, Program, Unresolved};
@@ -26,6 +26,8 @@ struct Analysed {
     /// The names that plain code uses and that do not resolve.
     missing: Vec<Unresolved>,
     units: Vec<Unit>,
+    /// Set if the file has a verified class.
+    contracts: Option<(FileId, Contracts)>,
     dump: String,
     output: Option<Output>,
 }
@@ -39,7 +41,9 @@ impl Pipeline<'_> {
             (attempt("resolving this file", start, &mut diagnostics, step).unwrap_or_default(), diagnostics)
         });
         let (mut missing, mut written, mut units) = (Vec::new(), Vec::new(), Vec::new());
+        let mut contracts = Vec::new();
         for (file, diagnostics) in files {
+            contracts.extend(file.contracts);
             outcome.diagnostics.extend(diagnostics);
             outcome.dump.push(file.dump);
             missing.extend(file.missing);
@@ -47,12 +51,30 @@ impl Pipeline<'_> {
             units.push(file.units);
         }
         outcome.outputs = outputs::with_runtime(written, self.options);
-        let code = Code::new(units.into_iter().flatten());
+        // No other check sees the code of verified classes.
+        let is_verified = |unit: &Unit| unit.functions.values().take(1).any(|it| is_verified(&ghosts, it.class));
+        let (verified, others): (Vec<_>, Vec<_>) = units.into_iter().flatten().partition(is_verified);
+        let code = Code::new(others);
+        if !contracts.is_empty() {
+            let (verified, texts) =
+                (&Code::new(verified), &self.sources.iter().map(|it| &*it.text).collect::<Vec<_>>());
+            self.verify(
+                prfjc_verify::Input { ghosts: &ghosts, verified, others: &code, contracts: &contracts, texts },
+                outcome,
+            );
+        }
         self.check(Context { program, ghosts: &ghosts, code: &code }, outcome);
         self.conclude(&ghosts, missing, outcome);
         if self.leaks_memory {
             std::mem::forget(code);
         }
+    }
+
+    fn verify(&self, input: prfjc_verify::Input<'_>, outcome: &mut Outcome) {
+        let findings = prfjc_verify::check(input, &self.options.verifier, self.options.dump == Some(Dump::Smt));
+        outcome.diagnostics.extend(findings.diagnostics);
+        outcome.assumptions.extend(findings.assumptions);
+        outcome.dump.extend(findings.queries);
     }
 
     /// The checks of the whole program.
@@ -106,6 +128,9 @@ impl Pipeline<'_> {
         let bodies = program.attribute(file);
         diagnostics.extend(ghosts.enter_file(&bodies));
         analysed.units = self.lower(ghosts, &bodies, diagnostics);
+        if program.classes_in(file).iter().any(|&class| is_verified(ghosts, class)) {
+            analysed.contracts = Some((file, lower_contracts(program, &bodies)));
+        }
         if source.role == Role::Context {
             return analysed;
         }
@@ -139,6 +164,10 @@ impl Pipeline<'_> {
         }
         units
     }
+}
+
+fn is_verified(ghosts: &Ghosts<'_>, class: ClassId) -> bool {
+    ghosts.class(class).level == Level::Verified
 }
 
 pub(crate) fn asks_for_proof(ghosts: &Ghosts<'_>, class: ClassId) -> bool {

@@ -1,6 +1,7 @@
 //! The compiler as a library: sources in, findings and Java out.
 //!
-//! Nothing here reads or writes a file, apart from what the [`ClassPath`] loads on demand, and the outcome is the same
+//! Nothing here reads or writes a file, apart from what the [`ClassPath`] loads on demand and the solver
+//! that verified classes start, and the outcome is the same
 //! for any number of threads.
 
 mod analysis;
@@ -23,6 +24,7 @@ pub use prfjc_classpath::{ClassPath, Options as ClassPathOptions};
 use prfjc_diagnostics::FileId;
 pub use prfjc_infer::Style;
 pub use prfjc_syntax::{FileKind, MAX_FILE_SIZE};
+pub use prfjc_verify::Options as VerifierOptions;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 pub use crate::annotate::Annotated;
@@ -51,6 +53,7 @@ pub struct Options {
     pub erase: bool,
     /// Leave the runtime's classes out of the outputs.
     pub omit_runtime: bool,
+    pub verifier: VerifierOptions,
     /// Rules to leave out, so that a test can see the soundness run fail. The command has no flag for this.
     #[doc(hidden)]
     pub disabled: Vec<prfjc_owners::Rule>,
@@ -62,6 +65,8 @@ pub enum Dump {
     Ir,
     /// A line for each resolved member reference: path, line and member, parted by tabs.
     References,
+    /// What is put to the solver for each member of a verified class, in SMT-LIB.
+    Smt,
     /// With [`Options::infer`], a line for each field of plain code: its name and verdict, parted by a tab.
     Fields,
 }

@@ -34,13 +34,23 @@ impl Ghosts<'_> {
         self.stub_of(self.program.top_level(class)).is_some_and(|stub| stub.is_built_in())
     }
 
+    /// Only the mark on the top-level class in the source counts.
+    pub(crate) fn is_verified(&self, class: ClassId) -> bool {
+        self.program[self.program.top_level(class)].declaration.is_some_and(|at| {
+            let ast = self.program.ast(at.file);
+            has_word(ast, ast[at.node].modifiers.ghost, GhostWord::Verified)
+        })
+    }
+
     pub(crate) fn level(&self, class: ClassId) -> Level {
         let stub = self.stub_of(class);
         let Some(at) = self.program[class].declaration else {
             return if stub.is_some() { Level::Stubbed } else { Level::Unknown };
         };
         let top = self.program.top_level(class);
-        if self.strict || self.program.ast(at.file).kind == FileKind::Prfj {
+        if self.is_verified(class) {
+            Level::Verified
+        } else if self.strict || self.program.ast(at.file).kind == FileKind::Prfj {
             Level::Proved
         } else if self.has_built_in_stub(class) {
             if stub.is_some() { Level::Stubbed } else { Level::Plain }
@@ -110,7 +120,8 @@ impl Ghosts<'_> {
     }
 }
 
-fn has_word(ast: &Ast, ghosts: List<Ghost>, word: GhostWord) -> bool {
+/// Whether `word` is among the ghost modifiers of a declaration.
+pub fn has_word(ast: &Ast, ghosts: List<Ghost>, word: GhostWord) -> bool {
     ast[ghosts].iter().any(|ghost| matches!(ghost.kind, GhostKind::Word(written) if written == word))
 }
 

@@ -71,7 +71,10 @@ impl<'p> Ghosts<'p> {
     /// Reads the declarations of a source file and gives their faults, with those of ghost syntax that is out of place.
     pub fn enter_file(&self, bodies: &Bodies) -> Vec<Diagnostic> {
         let program = self.program;
-        let mut reading = Reading { bodies: Some(bodies), faults: placement::check(program.ast(bodies.file)) };
+        let ast = program.ast(bodies.file);
+        let verified = program.classes_in(bodies.file).iter().filter(|&&class| self.is_verified(class));
+        let verified = verified.filter_map(|&class| Some(ast[program[class].declaration?.node].span)).collect();
+        let mut reading = Reading { bodies: Some(bodies), faults: placement::check(ast, verified) };
         for &class in program.classes_in(bodies.file) {
             let spec = self.read_class(class, &mut reading);
             self.classes.get(class.index(), || Box::new(spec));

@@ -27,6 +27,7 @@ mod written;
 
 pub use atomicity::{AtomicitySpec, MAX_ATOMICITY_LOCKS, Update, WrittenAtomicity, atomicity_keyword};
 pub use body::BodyGhosts;
+pub use class::has_word;
 pub use ghosts::Ghosts;
 pub use lock_role::{LockMode, LockRole, WaitsOn};
 pub use path::{MAX_STEPS, Path, Root, Step};

@@ -79,7 +79,11 @@ impl Reader<'_> {
             | ExprKind::Forall { .. }
                 if self.place.method().is_some() && !self.in_body =>
             {
-                self.error(Code::Unsupported, ast[expr].span, "preconditions are not supported: a clause lists locks")
+                self.error(
+                    Code::Unsupported,
+                    ast[expr].span,
+                    "only a `verified` class has preconditions: this lists locks",
+                )
             }
             _ => self.error(Code::InvalidGuard, ast[expr].span, "this expression cannot name a lock"),
         };

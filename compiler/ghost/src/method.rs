@@ -123,6 +123,8 @@ impl Draft {
         for ghost in &ast[node.modifiers.ghost] {
             match ghost.kind {
                 GhostKind::Word(GhostWord::Pure) => spec.is_pure = true,
+                // These are predicates, which are lowered with the contracts.
+                GhostKind::Requires(_) if ghosts.is_verified(ghosts.program[method].class) => {}
                 GhostKind::Requires(locks) => {
                     // Every thread holds `thisThread`.
                     let is_needed = |&lock: &ExprId| !matches!(ast[lock].kind, ExprKind::Name(Name::THIS_THREAD));

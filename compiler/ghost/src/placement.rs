@@ -14,24 +14,37 @@ enum Target {
     Class,
     Method,
     Field,
+    Parameter,
     Other,
 }
 
-const VERIFICATION: &str = "contracts and invariants are not verified by this version";
+const VERIFICATION: &str = "it belongs in a top-level class that is marked `verified`";
+const OTHER_RULES: &str = "a verified class says this by contracts and invariants";
 const LOCK_ORDER: &str = "lock order is not checked by this version";
 
 struct Placement<'a> {
     ast: &'a Ast,
+    /// The extent of each verified class.
+    verified: Vec<Span>,
     faults: Vec<Diagnostic>,
 }
 
-pub(crate) fn check(ast: &Ast) -> Vec<Diagnostic> {
-    let mut placement = Placement { ast, faults: vec![] };
+pub(crate) fn check(ast: &Ast, verified: Vec<Span>) -> Vec<Diagnostic> {
+    let mut placement = Placement { ast, verified, faults: vec![] };
     placement.declarations();
     placement.variables();
     placement.statements();
     placement.effects();
     placement.faults
+}
+
+fn is_for_verifier(kind: GhostKind) -> bool {
+    use GhostWord::{Nullable, Rep, Shared, StaticImmutable, StaticLockprotected, Verified};
+    matches!(
+        kind,
+        GhostKind::Ensures(_)
+            | GhostKind::Word(Verified | StaticLockprotected | StaticImmutable | Rep | Shared | Nullable)
+    )
 }
 
 impl Placement<'_> {
@@ -43,16 +56,24 @@ impl Placement<'_> {
         self.report(span, format!("{what} is not supported: {reason}"));
     }
 
+    fn is_verified(&self, span: Span) -> bool {
+        self.verified.iter().any(|class| class.start <= span.start && span.start < class.end)
+    }
+
+    fn needs_verifier(&mut self, span: Span, what: &str) {
+        if !self.is_verified(span) {
+            self.unchecked(span, what, VERIFICATION);
+        }
+    }
+
     fn declarations(&mut self) {
         let ast = self.ast;
         for class in ast.nodes.classes.values() {
             self.modifiers(class.modifiers.ghost, Target::Class);
             for member in &ast[class.members] {
                 match *member {
-                    Member::Ghost(GhostMember::Invariant { .. }, span) => {
-                        self.unchecked(span, "`invariant`", VERIFICATION)
-                    }
-                    Member::Ghost(GhostMember::LockBefore(_), span) => {
+                    Member::Ghost(GhostMember::Invariant { .. }, span) => self.needs_verifier(span, "`invariant`"),
+                    Member::Ghost(GhostMember::LockBefore(_), span) if !self.is_verified(span) => {
                         self.unchecked(span, "`lock_before`", LOCK_ORDER)
                     }
                     _ => {}
@@ -75,8 +96,10 @@ impl Placement<'_> {
         let declared = members.filter_map(|member| if let Member::Field(var) = *member { Some(var) } else { None });
         let components = ast.nodes.classes.values().flat_map(|class| &ast[class.components]).copied();
         let fields: FxHashSet<VarId> = declared.chain(components).collect();
+        let params: FxHashSet<_> = ast.nodes.methods.values().flat_map(|method| &ast[method.params]).collect();
         for (id, var) in marked {
-            self.modifiers(var.modifiers.ghost, if fields.contains(&id) { Target::Field } else { Target::Other });
+            let local = if params.contains(&id) { Target::Parameter } else { Target::Other };
+            self.modifiers(var.modifiers.ghost, if fields.contains(&id) { Target::Field } else { local });
         }
     }
 
@@ -96,24 +119,21 @@ impl Placement<'_> {
                     (&[Target::Class, Target::Method], "a class or a method")
                 }
                 GhostKind::Word(GhostWord::Pure) => (&[Target::Method], "a method, a block or a loop"),
-                GhostKind::Ensures(_) => {
-                    self.unchecked(ghost.span, "`ensures`", VERIFICATION);
-                    continue;
+                GhostKind::Ensures(_) => (&[Target::Method], "a method"),
+                GhostKind::Word(GhostWord::Verified | GhostWord::StaticLockprotected | GhostWord::StaticImmutable) => {
+                    (&[Target::Class], "a class")
                 }
-                GhostKind::Word(
-                    GhostWord::Verified
-                    | GhostWord::StaticLockprotected
-                    | GhostWord::StaticImmutable
-                    | GhostWord::Rep
-                    | GhostWord::Shared
-                    | GhostWord::Nullable,
-                ) => {
-                    self.unchecked(ghost.span, "this modifier", VERIFICATION);
-                    continue;
+                GhostKind::Word(GhostWord::Rep) => (&[Target::Field], "a field"),
+                GhostKind::Word(GhostWord::Shared | GhostWord::Nullable) => {
+                    (&[Target::Field, Target::Parameter, Target::Method], "a field, a parameter or a method")
                 }
             };
             if !targets.contains(&target) {
                 self.report(ghost.span, format!("this has no meaning here: it belongs on {place}"));
+            } else if is_for_verifier(ghost.kind) {
+                self.needs_verifier(ghost.span, "this");
+            } else if self.is_verified(ghost.span) && !matches!(ghost.kind, GhostKind::Requires(_)) {
+                self.unchecked(ghost.span, "this", OTHER_RULES);
             }
         }
     }
@@ -121,11 +141,9 @@ impl Placement<'_> {
     fn statements(&mut self) {
         for stmt in self.ast.nodes.stmts.values() {
             match stmt.kind {
-                StmtKind::Region { region: Region::Read(_), keyword, .. } => {
-                    self.unchecked(keyword, "`read`", VERIFICATION)
-                }
+                StmtKind::Region { region: Region::Read(_), keyword, .. } => self.needs_verifier(keyword, "`read`"),
                 StmtKind::Ghost(GhostStmt::Holds(_)) => {}
-                StmtKind::Ghost(_) => self.unchecked(stmt.span, "this statement", VERIFICATION),
+                StmtKind::Ghost(_) => self.needs_verifier(stmt.span, "this statement"),
                 _ => {}
             }
         }

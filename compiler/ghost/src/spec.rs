@@ -15,6 +15,8 @@ pub enum Level {
     Plain,
     /// Source in which every access is checked.
     Proved,
+    /// Source that is held to its contracts and invariants by a solver, and to none of the other rules.
+    Verified,
     /// Trusted through a stub: a library class, or plain source that a stub describes.
     Stubbed,
     /// A library class with no stub.
@@ -195,6 +197,8 @@ pub struct MethodSpec {
     pub unmodifiable: bool,
     /// `@Unmodifiable` on a wrapper: writes to the result throw, but what it wraps may still change.
     pub is_unmodifiable_view: bool,
+    /// `@Usable`: the result is never null, and a verified caller may write it.
+    pub usable: bool,
     /// `@ResultLike("java.util.Vector")`: the result needs the locks that an instance of this class needs.
     pub result_like: Option<ClassId>,
     pub atomicity: Option<crate::AtomicitySpec>,

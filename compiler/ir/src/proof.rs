@@ -37,6 +37,8 @@ pub enum ProofStep {
 pub struct Contracts {
     pub clauses: Vec<(Clause, TermId)>,
     pub terms: Terms,
+    /// For each `lock_before`: the class that says it, the class below it, and where that is named.
+    pub lock_order: Vec<(ClassId, Option<ClassId>, Span)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -107,4 +109,23 @@ pub enum TermKind {
     NoLocks,
     /// It did not resolve, or it would have an effect.
     Unknown,
+}
+
+impl TermKind {
+    pub fn operands(&self) -> Vec<TermId> {
+        match *self {
+            Self::Field { object: operand, .. }
+            | Self::Length(operand)
+            | Self::Unary(_, operand)
+            | Self::Cast(operand)
+            | Self::InstanceOf { value: operand, .. }
+            | Self::Builtin(_, operand) => vec![operand],
+            Self::Element { array: first, index: second }
+            | Self::Binary(_, first, second)
+            | Self::Forall { range: first, body: second, .. } => vec![first, second],
+            Self::Conditional { condition, then, otherwise } => vec![condition, then, otherwise],
+            Self::Call { receiver, ref args, .. } => receiver.into_iter().chain(args.iter().copied()).collect(),
+            _ => Vec::new(),
+        }
+    }
 }

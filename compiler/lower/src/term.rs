@@ -1,5 +1,6 @@
 //! The predicates of verified classes, in contracts and in ghost statements.
 
+use prfjc_diagnostics::Span;
 use prfjc_ir::{Clause, Contracts, Term, TermId, TermKind, Terms};
 use prfjc_resolve::{Bodies, ClassId, ContractWord, Meaning, MethodId, Program, Receiver, deep};
 use prfjc_syntax::ast::{CallId, ExprId, ExprKind, GhostKind, GhostMember, Literal, Member, UnaryOp, VarId};
@@ -19,8 +20,20 @@ pub fn lower_contracts(program: &Program, bodies: &Bodies) -> Contracts {
             let term = TermBuilder { program, bodies, terms: &mut contracts.terms, variable: &variable }.term(expr);
             contracts.clauses.push((clause, term));
         }
+        contracts.lock_order.extend(classes_below(program, bodies, class).map(|(below, span)| (class, below, span)));
     }
     contracts
+}
+
+/// What the class's `lock_before` members name.
+fn classes_below(program: &Program, bodies: &Bodies, class: ClassId) -> impl Iterator<Item = (Option<ClassId>, Span)> {
+    let ast = program.ast(bodies.file);
+    let members = program[class].declaration.map_or(&[][..], |at| &ast[ast[at.node].members]);
+    let named = members.iter().flat_map(move |member| match *member {
+        Member::Ghost(GhostMember::LockBefore(types), _) => &ast[types],
+        _ => &[],
+    });
+    named.map(move |&ty| (program.class_of(bodies.resolved(ty)), ast[ty].span))
 }
 
 fn clauses_of(program: &Program, class: ClassId) -> Vec<(Clause, ExprId)> {

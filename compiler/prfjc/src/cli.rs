@@ -124,6 +124,14 @@ pub struct Options {
     #[arg(long, global = true, conflicts_with = "no_infer", help_heading = "Checks")]
     pub all: bool,
 
+    /// The Z3 program that proves verified classes [default: z3 on the PATH]
+    #[arg(long, global = true, value_name = "FILE", help_heading = "Checks")]
+    pub solver: Option<PathBuf>,
+
+    /// Prove that the integers of verified classes do not overflow
+    #[arg(long, global = true, help_heading = "Checks")]
+    pub check_overflow: bool,
+
     /// Fail on warnings too; also -Werror
     #[arg(long, global = true, help_heading = "Checks")]
     pub deny_warnings: bool,
@@ -193,6 +201,8 @@ pub enum Emit {
     Ir,
     /// The member that each field use, call and `new` refers to
     Refs,
+    /// What is put to the solver for each member of a verified class
+    Smt,
     /// What inference says of each field of plain code
     Fields,
 }

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use ignore::gitignore::Gitignore;
-use prfjc_driver::{ClassPathOptions, Dump};
+use prfjc_driver::{ClassPathOptions, Dump, VerifierOptions};
 use prfjc_report::Format;
 
 use crate::cli::{self, Colour, Emit, Options};
@@ -59,6 +59,7 @@ impl Settings {
                 strict: options.strict || values.strict,
                 dump: options.emit.map(|emit| match emit {
                     Emit::Ir => Dump::Ir,
+                    Emit::Smt => Dump::Smt,
                     Emit::Refs => Dump::References,
                     Emit::Fields => Dump::Fields,
                 }),
@@ -68,6 +69,7 @@ impl Settings {
                 annotate: None,
                 annotate_atomicity: false,
                 omit_runtime: options.no_runtime,
+                verifier: VerifierOptions { solver: options.solver, check_overflow: options.check_overflow },
                 disabled: Vec::new(),
             },
             policy: Policy {

@@ -102,6 +102,7 @@ impl<'a> Printer<'a> {
             (spec.makes_pool, "@Pool"),
             (spec.returns_this, "@ReturnsThis"),
             (spec.unmodifiable || spec.is_unmodifiable_view, "@Unmodifiable"),
+            (spec.usable, "@Usable"),
             (spec.stream == Some(StreamRole::Sequential), "@Sequential"),
             (spec.stream == Some(StreamRole::Parallel), "@Parallel"),
             (spec.stream == Some(StreamRole::Stage), "@Stage"),

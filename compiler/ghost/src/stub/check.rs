@@ -17,7 +17,8 @@ impl Ghosts<'_> {
     /// `file` is a stub among the program's files.
     pub fn check_stub(&self, file: FileId) -> Vec<Diagnostic> {
         let (program, ast) = (self.program, self.program.ast(file));
-        let mut check = Check { ghosts: self, ast, reading: Reading { bodies: None, faults: placement::check(ast) } };
+        let mut check =
+            Check { ghosts: self, ast, reading: Reading { bodies: None, faults: placement::check(ast, Vec::new()) } };
         let package = program.text(program.imports(ast.file).package);
         for &node in &ast.top_level {
             let name = [package, program.text(ast[node].name.name)].join(".");

@@ -23,6 +23,7 @@ pub(super) enum Mark {
     View,
     ReturnsThis,
     Unmodifiable,
+    Usable,
     Moves,
     Escapes,
     Pool,
@@ -50,6 +51,7 @@ impl Mark {
             "View" => Self::View,
             "ReturnsThis" => Self::ReturnsThis,
             "Unmodifiable" => Self::Unmodifiable,
+            "Usable" => Self::Usable,
             "Escapes" => Self::Escapes,
             "Moves" => Self::Moves,
             "Pool" => Self::Pool,
@@ -115,6 +117,7 @@ impl Marked<'_> {
                 self.spec.is_unmodifiable_view = true
             }
             Mark::Unmodifiable => self.spec.unmodifiable = true,
+            Mark::Usable => self.spec.usable = true,
             Mark::Escapes => self.spec.escapes = true,
             Mark::Moves => self.spec.moves = true,
             Mark::Pool => self.spec.makes_pool = true,
