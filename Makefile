@@ -30,10 +30,10 @@ build: ## Build the prfjc command
 test: PROFILE = dev
 test: test-rust ## Run every test
 
-test-rust: ## Run the unit tests, the cases and the tests of the command
+test-rust: solver ## Run the unit tests, the cases and the tests of the command
 	cargo test --locked --workspace --no-fail-fast
 
-cases: ## Run the cases whose names contain ONLY, as in `make cases ONLY=owners/`
+cases: solver ## Run the cases whose names contain ONLY, as in `make cases ONLY=owners/`
 	cargo test -p prfjc --test cases -- $(ONLY)
 
 bench: ## Run every benchmark

@@ -2,7 +2,7 @@
 
 use crate::sandbox::Sandbox;
 
-fn copy_of(example: &str) -> Sandbox {
+pub fn copy_of(example: &str) -> Sandbox {
     let sandbox = Sandbox::with(&[]);
     for (name, bytes) in sandbox.tree(&format!("{}/../../examples/{example}", env!("CARGO_MANIFEST_DIR"))) {
         sandbox.write(&name, bytes);

@@ -117,7 +117,8 @@ fn races_are_ranked_and_fields_are_counted() {
     assert_eq!(ranks(""), ["Mixed.hits high"]);
     assert_eq!(ranks(" --all"), ["Mixed.hits high", "Mixed.setting low"]);
     assert!(ranks(" --no-infer").is_empty());
-    let counts = "fields: 1 guarded, 0 thread-local, 1 read-shared, 2 racy (1 on weak evidence, shown by --all), 0 undecided";
+    let counts =
+        "fields: 1 guarded, 0 thread-local, 1 read-shared, 2 racy (1 on weak evidence, shown by --all), 0 undecided";
     let run = sandbox.prfjc("check Mixed.java --emit fields").accepted().says(counts);
     assert_eq!(run.stdout, "Mixed.name\tread-shared\nMixed.guarded\tguarded\nMixed.setting\tracy\nMixed.hits\tracy\n");
 }

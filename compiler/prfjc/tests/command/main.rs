@@ -15,6 +15,7 @@ mod output;
 mod sandbox;
 #[cfg(unix)]
 mod system_faults;
+mod verifier;
 
 /// A proved class, whose erasure differs from its source.
 const SAFE: &str = "package p;\nclass Safe<thisOwner> {\n    int n;\n    int get() requires (this) { return n; }\n}\n";

@@ -190,7 +190,8 @@ impl Encoder<'_> {
     fn each_initialization(&mut self, class: ClassId, establish: impl Fn(&mut Self, &Value, &str)) {
         let (model, program) = (self.model, self.program);
         let mut is_begun = smt::FALSE.to_owned();
-        for class in program.ancestors(class).iter().map(|it| it.class).filter(|&it| model.has_static_state(it)) {
+        let classes = std::iter::successors(Some(class), |&class| program.superclass(class));
+        for class in classes.take(program.ancestors(class).len()).filter(|&it| model.has_static_state(it)) {
             let object = self.class_object(class);
             let is_lockable = self.is_lockable(&object.term);
             is_begun = smt::or([is_begun, self.get(self.sharing_of(class), &object.term), self.is_initializing(class)]);

@@ -173,8 +173,11 @@ impl Encoder<'_> {
             return;
         }
         let is_about_values = !matches!(failure.code, Code::UnprotectedAccess | Code::ObjectState | Code::LockOrder);
-        if is_about_values && witnesses.is_empty() {
-            witnesses = self.variables_at(failure.location.span);
+        // The witnesses of a precondition have the callee's names.
+        if is_about_values && (witnesses.is_empty() || failure.code != Code::Precondition) {
+            let mut variables = self.variables_at(failure.location.span);
+            variables.retain(|variable| witnesses.iter().all(|it| it.name != variable.name));
+            witnesses.extend(variables);
         }
         self.script.ask(Question { formula: smt::not(&fact), wanted: Wanted::Impossible, failure, witnesses });
         self.script.assert(fact);
