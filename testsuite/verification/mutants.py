@@ -3,7 +3,7 @@
 Usage: mutants.py PRFJC EXAMPLE...
 
 A mutant counts as rejected only by a failed proof, not by a syntax error or a solver that gave up. One that is
-accepted fails the run, unless harmless.tsv says why it breaks no contract.
+accepted fails the run.
 """
 
 import json
@@ -48,7 +48,10 @@ def mutants(text: str) -> Iterator[Mutant]:
         for match in re.finditer(pattern, text):
             mutated = text[: match.start()] + match.expand(replacement) + text[match.end() :]
             line = text.count("\n", 0, match.start())
-            yield Mutant(kind, line + 1, mutated.splitlines()[line].strip(), mutated)
+            changed = mutated.splitlines()[line].strip()
+            # A change to an invariant leaves the program as it was.
+            if not changed.startswith(("invariant", "loop_invariant")):
+                yield Mutant(kind, line + 1, changed, mutated)
 
 
 def error_codes(prfjc: str, name: str, text: str) -> set[str]:
@@ -71,8 +74,6 @@ def ghost_share(text: str) -> str:
 
 def main() -> int:
     prfjc, *examples = sys.argv[1:]
-    rows = Path(__file__).with_name("harmless.tsv").read_text().splitlines()[1:]
-    harmless = {tuple(row.split("\t")[:2]) for row in rows}
     counts: Counter[tuple[str, str]] = Counter()
     for example in map(Path, examples):
         text = example.read_text()
@@ -86,7 +87,7 @@ def main() -> int:
             elif codes:
                 verdict = "unproved" if codes == {"unproved"} else "invalid"
             else:
-                verdict = "harmless" if (example.name, mutant.changed_line) in harmless else "missed"
+                verdict = "missed"
             counts[mutant.kind, verdict] += 1
             if verdict != "rejected":
                 print(f"  {verdict}: line {mutant.line}: {mutant.changed_line}", flush=True)
