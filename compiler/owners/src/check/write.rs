@@ -2,7 +2,7 @@
 
 use prfjc_flow::{Slot, dataflow::Point};
 use prfjc_ghost::{Excluded, Root, Step};
-use prfjc_ir::{FunctionId, Local, Op};
+use prfjc_ir::{FunctionId, FunctionKind, Local, Op};
 use prfjc_resolve::Generic;
 
 use super::{At, Checker};
@@ -11,7 +11,7 @@ use crate::{
     effect::{Effect, Subject},
     problem::{Deed, Kind, Operand},
     roots::Chain,
-    ty::Owner,
+    ty::{Atom, Owner},
 };
 
 impl Checker<'_> {
@@ -36,6 +36,15 @@ impl Checker<'_> {
                 here.site,
                 Kind::Unprotected { inst: here.inst, deed, operand: operand.clone(), is_write: true },
             );
+        }
+        // A lambda that is kept can still write after its object has become read-only.
+        let is_kept =
+            |it: FunctionId| self.unit.functions[it].kind == FunctionKind::Closure && self.frame(it).runs_at.is_none();
+        if let Owner::Param(atom @ Atom::Owner(param)) = chain.end
+            && matches!(param.declarer, Generic::Class(_))
+            && self.unit.enclosing_functions(here.site.function).any(is_kept)
+        {
+            self.record(Effect::Excludes(atom, Excluded::Readonly), At { is_class_wide: true, ..here });
         }
         let mut is_told = false;
         for function in self.unit.enclosing_functions(here.site.function) {
