@@ -83,6 +83,16 @@ impl Atomicities<'_> {
         }
     }
 
+    /// Reads a wait back from an interface: gives the atomicity for callers that do not hold the receiver.
+    pub(crate) fn imported_wait(&self, method: MethodId, declared: &Effect) -> Option<Effect> {
+        let class = self.flow.program[method].class;
+        let this = Path::new(Root::This(class));
+        let is_held = Condition::Holds(this, self.hold_of(method, &this));
+        let given = |value| declared.substitute(|it| if it == is_held { Truth::Is(value) } else { Truth::As(it) });
+        let waits = declared.conditions().contains(&is_held) && given(true) == Atomicity::Compound.into();
+        (waits && self.flow.ghosts.class(class).is_imported).then(|| given(false))
+    }
+
     fn methods_of(&self, units: &[UnitId]) -> Vec<MethodId> {
         let kinds =
             units.iter().flat_map(|&unit| self.flow.code[unit].functions.values()).map(|function| function.kind);

@@ -7,7 +7,7 @@ use prfjc_resolve::{ClassId, MethodId};
 use crate::{
     Atomicities, Atomicity, Truth,
     compose::{Endings, Run, compose},
-    step::{Behaviour, Change, Condition, Outcome, Steps},
+    step::{Awaited, Behaviour, Change, Condition, Outcome, Steps},
     steps::Stepper,
 };
 
@@ -151,7 +151,11 @@ impl Atomicities<'_> {
         let body = self.flow.body(method).map(|body| of_body(known, body));
         let declared = self.declared(method).map(|spec| self.restated(spec, method, method));
         let mut behaviour = body.or_else(|| declared.is_some().then(Behaviour::anything))?;
-        if let Some(declared) = declared {
+        if let Some(mut declared) = declared {
+            if let Some(unless_held) = self.imported_wait(method, &declared) {
+                declared = unless_held;
+                behaviour.waits.push(Awaited::Monitor(self.flow.program[method].class));
+            }
             (behaviour.normal.effect, behaviour.thrown.effect) = (declared.clone(), declared);
         }
         if self.is_declared_pure(method) {
