@@ -110,7 +110,8 @@ fn culprits(fault: &Diagnostic, insertions: &[Insertion], ranges: &[Location]) -
             .filter_map(|(it, _)| it.symbol.clone())
             .collect()
     };
-    let choices: [&dyn Fn(&Insertion, Location) -> bool; 4] = [
+    type Choice<'a> = &'a dyn Fn(&Insertion, Location) -> bool;
+    let choices: [Choice<'_>; 4] = [
         &|_, range| places().any(|place| place.file == range.file && range.span.contains(place.span)),
         &|insertion, _| insertion.symbol == fault.symbol,
         &|insertion, _| insertion.file == fault.location.file,

@@ -9,6 +9,9 @@ use crate::ty::{Head, Owner, Ty, Var};
 /// Far above the variables of any unit.
 const FIRST_PLACEHOLDER: u32 = 1 << 31;
 
+/// A supertype's arguments may name the class again, so comparing arguments as their supertypes could go on without end.
+const MAX_WIDENINGS: u32 = 4;
+
 impl Declared<'_> {
     /// The type `ty` with the owners that `known` has for the same object. `rest` gives those that it does not tell.
     pub fn narrow(
@@ -44,11 +47,16 @@ impl Declared<'_> {
 
     /// Shows the owners that stand in the same places of two types of one object, seen as the more general class.
     pub fn zip(&self, left: &Ty, right: &Ty, pair: &mut dyn FnMut(Owner, Owner)) {
+        self.zip_within(left, right, MAX_WIDENINGS, pair);
+    }
+
+    fn zip_within(&self, left: &Ty, right: &Ty, widenings: u32, pair: &mut dyn FnMut(Owner, Owner)) {
         if *left == Ty::Unknown || *right == Ty::Unknown {
             return left.visit(&mut |owner| pair(owner, Owner::Unknown));
         }
-        match self.align(left, right) {
-            Some((Ty::Object(left), Ty::Object(right))) => {
+        let head = |ty: &Ty| ty.as_object().map(|object| object.head);
+        match (widenings.checked_sub(u32::from(head(left) != head(right))), self.align(left, right)) {
+            (Some(widenings), Some((Ty::Object(left), Ty::Object(right)))) => {
                 left.owners.iter().zip(&right.owners).for_each(|(&left, &right)| pair(left, right));
                 for (left, right) in left.args.iter().zip(&right.args) {
                     match (left, right) {
@@ -56,7 +64,7 @@ impl Declared<'_> {
                         (Ty::Variable(_), Ty::Object(_)) | (Ty::Object(_), Ty::Variable(_)) => {
                             pair(self.first_owner(left), self.first_owner(right))
                         }
-                        _ => self.zip(left, right, pair),
+                        _ => self.zip_within(left, right, widenings, pair),
                     }
                 }
             }
