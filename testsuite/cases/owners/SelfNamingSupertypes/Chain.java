@@ -1,0 +1,1 @@
+record Chain(Filter first, Filter second) implements Filter {}
