@@ -16,9 +16,10 @@ KEY_COLUMNS = 5
 VERDICTS = ("true", "harmless", "false")
 
 
-def rows_of(prfjc: str, jdk: str, library: Library) -> list[str]:
+def rows_of(options: argparse.Namespace, library: Library) -> list[str]:
     rows = []
-    for finding in check(prfjc, jdk, library.dependencies, library.sources):
+    findings = check(options.prfjc, options.jdk, library.dependencies, library.sources, infer=bool(options.inferred))
+    for finding in (it for it in findings if options.inferred in (None, it["code"])):
         place = f"{Path(finding['file']).name}:{finding['line']}"
         rows.append("\t".join([library.name, place, finding["severity"], finding["code"], finding.get("symbol") or ""]))
     return rows
@@ -30,12 +31,13 @@ def main() -> int:
     parser.add_argument("jdk")
     parser.add_argument("labels", type=Path)
     parser.add_argument("libraries", nargs="+", metavar="GROUP:ARTIFACT:VERSION")
+    parser.add_argument("--inferred", metavar="CODE", help="run the inference, and compare this code's warnings only")
     options = parser.parse_args()
 
     lines = options.labels.read_text(encoding="utf-8").splitlines()
     labelled = [line.split("\t") for line in lines if not line.startswith("#")]
     expected = ["\t".join(row[:KEY_COLUMNS]) for row in labelled]
-    found = [row for it in options.libraries for row in rows_of(options.prfjc, options.jdk, Library.fetch(it))]
+    found = [row for it in options.libraries for row in rows_of(options, Library.fetch(it))]
     faults = list(difflib.unified_diff(expected, found, str(options.labels), "prfjc check", lineterm="", n=0))
 
     counts = Counter((row[2], row[KEY_COLUMNS]) for row in labelled)

@@ -25,10 +25,9 @@ class Library:
         return Library(folder.name, folder / "src", ":".join(sorted(map(str, folder.glob("lib/*.jar")))))
 
 
-def check(prfjc: str, jdk: str, class_path: str, path: Path) -> list[dict[str, Any]]:
-    """What annotations promise, with no inference."""
-    command = [prfjc, "check", "--no-config", "--no-infer", "--format", "json", "--system", jdk, "-cp", class_path]
-    result = subprocess.run([*command, path], capture_output=True, text=True)
+def check(prfjc: str, jdk: str, class_path: str, *paths: Path, infer: bool = False) -> list[dict[str, Any]]:
+    command = [prfjc, "check", "--no-config", "--format", "json", "--system", jdk, "-cp", class_path]
+    result = subprocess.run([*command, *([] if infer else ["--no-infer"]), *paths], capture_output=True, text=True)
     if result.returncode not in (0, 1):
-        raise RuntimeError(f"prfjc failed on {path}: {result.stderr}")
+        raise RuntimeError(f"prfjc failed on {paths[0]}: {result.stderr}")
     return [json.loads(line) for line in result.stdout.splitlines()]

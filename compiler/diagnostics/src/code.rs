@@ -54,6 +54,7 @@ codes! {
     GuardEscape = "guard-escape",
     UnsafePublication = "unsafe-publication",
     Race = "race",
+    Deadlock = "deadlock",
 }
 
 impl Code {

@@ -97,6 +97,11 @@ impl Pipeline<'_> {
             self.find_stale_checks(&atomicities, &races, outcome);
             self.add_atomicities(&flow, &atomicities, outcome);
         }
+        let draws_graph = self.options.dump == Some(Dump::LockGraph);
+        let options = prfjc_deadlock::Options { finds_deadlocks: self.options.infer, draws_graph };
+        let findings = prfjc_deadlock::check(&locksets, options);
+        outcome.diagnostics.extend(findings.diagnostics);
+        outcome.dump.extend(findings.graph);
         outcome.diagnostics.extend(flow.faults());
     }
 

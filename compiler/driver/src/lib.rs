@@ -69,6 +69,8 @@ pub enum Dump {
     Smt,
     /// With [`Options::infer`], a line for each field of plain code: its name and verdict, parted by a tab.
     Fields,
+    /// The order in which locks are taken, in Graphviz's DOT.
+    LockGraph,
 }
 
 /// Why a run has no outcome. Faults in the sources are findings, not errors.

@@ -149,6 +149,12 @@ impl Reader<'_> {
         spec.atomicity = prevailing(spec.atomicity.take(), self.atomicity(node.modifiers.ghost));
         append(&mut spec.bounds, self.where_bounds(node.modifiers.ghost));
         append(&mut spec.type_bounds, self.type_bounds(node.type_params, &ghosts.program[class].type_params));
+        for member in &ast[node.members] {
+            if let ast::Member::Ghost(ast::GhostMember::LockBefore(types), _) = *member {
+                let later = |&ty| Some((ghosts.program.class_of(self.java_type(ty))?, self.location(ast[ty].span)));
+                append(&mut spec.locks_before, ast[types].iter().filter_map(later));
+            }
+        }
         for &ty in node.superclass.iter().chain(&ast[node.interfaces]) {
             let written = self.written_type(ty);
             if let Some(base) = (!written.is_blank()).then(|| ghosts.program.class_of(self.java_type(ty))).flatten() {

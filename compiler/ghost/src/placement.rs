@@ -20,7 +20,6 @@ enum Target {
 
 const VERIFICATION: &str = "it belongs in a top-level class that is marked `verified`";
 const OTHER_RULES: &str = "a verified class says this by contracts and invariants";
-const LOCK_ORDER: &str = "lock order is not checked by this version";
 
 struct Placement<'a> {
     ast: &'a Ast,
@@ -71,12 +70,8 @@ impl Placement<'_> {
         for class in ast.nodes.classes.values() {
             self.modifiers(class.modifiers.ghost, Target::Class);
             for member in &ast[class.members] {
-                match *member {
-                    Member::Ghost(GhostMember::Invariant { .. }, span) => self.needs_verifier(span, "`invariant`"),
-                    Member::Ghost(GhostMember::LockBefore(_), span) if !self.is_verified(span) => {
-                        self.unchecked(span, "`lock_before`", LOCK_ORDER)
-                    }
-                    _ => {}
+                if let Member::Ghost(GhostMember::Invariant { .. }, span) = *member {
+                    self.needs_verifier(span, "`invariant`");
                 }
             }
         }

@@ -72,6 +72,8 @@ pub struct ClassSpec {
     pub thread_safe: bool,
     /// `@PerThread`: each thread sees its own values of the type arguments (`ThreadLocal`).
     pub per_thread: bool,
+    /// `lock_before`: the classes whose locks are taken after those of this one.
+    pub locks_before: Box<[(ClassId, Option<Location>)]>,
     /// The default for its methods that are not private.
     pub atomicity: Option<crate::AtomicitySpec>,
 }

@@ -203,6 +203,8 @@ pub enum Emit {
     Refs,
     /// What is put to the solver for each member of a verified class
     Smt,
+    /// The order in which locks are taken, for Graphviz, with its cycles in red
+    LockGraph,
     /// What inference says of each field of plain code
     Fields,
 }

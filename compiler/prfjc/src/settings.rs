@@ -62,6 +62,7 @@ impl Settings {
                     Emit::Smt => Dump::Smt,
                     Emit::Refs => Dump::References,
                     Emit::Fields => Dump::Fields,
+                    Emit::LockGraph => Dump::LockGraph,
                 }),
                 erase: output.is_some(),
                 infer: options.emit.map_or(output.is_none() && !options.no_infer, |emit| emit == Emit::Fields),

@@ -92,6 +92,10 @@ impl<'a> Printer<'a> {
         if self.program[*class].kind == ClassKind::Enum {
             self.line(&[], ";");
         }
+        for &(later, _) in &spec.locks_before {
+            let name = self.class_name(later);
+            self.line(&["lock_before", &name], ";");
+        }
         fields.iter().for_each(|(field, spec)| self.field(*field, spec));
         methods.iter().for_each(|(method, spec)| self.method(*method, spec));
         for member in nested {
