@@ -10,7 +10,7 @@ solver: ## Install Z3 into the cache, unless it is on the PATH
 	@command -v z3 >/dev/null || { python3 -m venv $(SOLVER_HOME) && $(SOLVER_HOME)/bin/pip install --quiet z3-solver==5.5.0.0; }
 
 verified-mutants: build solver ## Count the ghost lines of the verified examples, and the mutants of them that are rejected
-	python3 -B testsuite/verification/mutants.py $(PRFJC) $(VERIFIED_EXAMPLES)
+	python3 -B testsuite/verification/verified_mutants.py $(PRFJC) $(VERIFIED_EXAMPLES)
 
 bench: bench-verified
 

@@ -1,6 +1,6 @@
 """Breaks the verified examples in one place at a time, and counts the mutants that prfjc rejects.
 
-Usage: mutants.py PRFJC EXAMPLE...
+Usage: verified_mutants.py PRFJC EXAMPLE...
 
 A mutant counts as rejected only by a failed proof, not by a syntax error or a solver that gave up. One that is
 accepted fails the run.
