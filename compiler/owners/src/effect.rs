@@ -82,6 +82,10 @@ impl Effects {
         self.0.iter().copied()
     }
 
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -96,7 +100,8 @@ impl Extend<(Effect, Option<Location>)> for Effects {
 /// Causes are for messages only, and one is as good as another.
 impl PartialEq for Effects {
     fn eq(&self, other: &Self) -> bool {
-        self.0.len() == other.0.len() && self.iter().all(|(effect, _)| other.contains(effect))
+        let is_shared = |(own, theirs): (&(Effect, _), &(Effect, _))| own.0 == theirs.0 || other.contains(own.0);
+        self.0.len() == other.0.len() && self.0.iter().zip(&other.0).all(is_shared)
     }
 }
 

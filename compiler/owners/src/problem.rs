@@ -46,6 +46,12 @@ pub struct Problem {
     pub kind: Kind,
 }
 
+impl Problem {
+    pub fn names_its_object(&self) -> bool {
+        matches!(&self.kind, Kind::Unprotected { operand, .. } | Kind::Written { operand, .. } if operand.local.is_some())
+    }
+}
+
 pub enum Kind {
     Unprotected {
         inst: Option<InstId>,

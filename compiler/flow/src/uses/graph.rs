@@ -1,7 +1,7 @@
 //! The values of one unit: what is done with each directly, and how each comes from others.
 
 use prfjc_ghost::{OwnerParam, Root, WrittenOwner};
-use prfjc_ir::{FunctionId, Inst, Local, Locals, MoveSource, Op, Place, Terminator, UnitId};
+use prfjc_ir::{FunctionId, Inst, InstId, Local, Locals, MoveSource, Op, Place, Terminator, UnitId};
 use prfjc_resolve::{FieldId, Type, TypeKind};
 
 use super::{
@@ -36,12 +36,21 @@ pub(super) struct Graph<'a> {
 
 impl<'a> Graph<'a> {
     pub fn new(summary: Summary<'a>, unit: UnitId) -> Self {
-        let paths = summary.flow.paths(unit);
+        Self::update(summary, unit, Vec::new())
+    }
+
+    /// Each instruction is a step. When only some are due, the graph has just their seeds, and the `edges` of all.
+    pub fn update(summary: Summary<'a>, unit: UnitId, mut edges: Vec<Edge>) -> Self {
+        let (paths, known) = (summary.flow.paths(unit), summary.known);
         let at = Point::End(paths.unit.functions[FunctionId::from_u32(0)].blocks[0]);
-        let mut graph = Self { summary, paths, seeds: Vec::new(), edges: Vec::new(), at };
-        for (id, inst) in &paths.unit.insts {
+        edges.retain(|edge| !matches!(edge.at, Point::Inst(inst) if known.is_due(inst.as_u32() as usize)));
+        let mut graph = Self { summary, paths, seeds: Vec::new(), edges, at };
+        for id in known.due_steps(paths.unit.insts.len()).map(|step| InstId::from_u32(step as u32)) {
             graph.at = Point::Inst(id);
-            graph.add_inst(inst);
+            graph.add_inst(&paths.unit.insts[id]);
+        }
+        if known.is_repeated() {
+            return graph;
         }
         for (id, block) in &paths.unit.blocks {
             graph.at = Point::End(id);

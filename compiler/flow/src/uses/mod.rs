@@ -11,19 +11,25 @@ mod search;
 mod summary;
 pub(crate) mod usage;
 
+use std::sync::{Mutex, PoisonError};
+
 use prfjc_ir::{FunctionKind, FunctionRef, Local, LocalKind, Op, Place, UnitId};
 use prfjc_resolve::{FieldId, MethodId};
 use rustc_hash::FxHashMap;
 
 pub use self::usage::Use;
 use self::{
-    graph::Graph,
+    graph::{Edge, Graph},
     summary::{Signature, Summary},
     usage::Usage,
 };
 use crate::{Construction, Flow, InstRef, Known, Slot, Summaries, Summarize, Virtual, dataflow::Point};
 
-pub(crate) struct UseAnalysis<'a>(&'a Flow<'a>);
+struct UseAnalysis<'a> {
+    flow: &'a Flow<'a>,
+    /// By unit, as of its last computation.
+    edges: Vec<Mutex<Vec<Edge>>>,
+}
 
 impl Summarize for UseAnalysis<'_> {
     /// By local.
@@ -32,17 +38,21 @@ impl Summarize for UseAnalysis<'_> {
     const DOING: &'static str = "following the uses of values";
 
     fn unit(&self, unit: UnitId, known: &Known<'_, Self::Unit, Signature>) -> Self::Unit {
-        Graph::new(Summary { flow: self.0, known }, unit).solve()
+        let mut edges = self.edges[unit.as_u32() as usize].lock().unwrap_or_else(PoisonError::into_inner);
+        let graph = Graph::update(Summary { flow: self.flow, known }, unit, std::mem::take(&mut edges));
+        let solution = graph.solve(known.previous(unit));
+        *edges = graph.edges;
+        solution
     }
 
     fn readers_see_change(&self, unit: UnitId, old: &Self::Unit, new: &Self::Unit) -> bool {
         let usage = |all: &Self::Unit, local: &Local| all.get(local.as_u32() as usize).copied().unwrap_or_default();
-        let mut slots = self.0.code[unit].functions.values().flat_map(|it| it.this.iter().chain(&it.params));
+        let mut slots = self.flow.code[unit].functions.values().flat_map(|it| it.this.iter().chain(&it.params));
         slots.any(|slot| usage(old, slot) != usage(new, slot))
     }
 
     fn join(&self, call: Virtual, known: &Known<'_, Self::Unit, Signature>) -> Signature {
-        Summary { flow: self.0, known }.join_overrides(call)
+        Summary { flow: self.flow, known }.join_overrides(call)
     }
 }
 
@@ -64,7 +74,8 @@ impl UseTable {
                 }
             }
         }
-        Self { summaries: flow.summarize(&UseAnalysis(flow), &units), reads }
+        let analysis = UseAnalysis { flow, edges: units.iter().map(|_| Mutex::default()).collect() };
+        Self { summaries: flow.summarize(&analysis, &units), reads }
     }
 }
 

@@ -15,9 +15,10 @@ impl Graph<'_> {
         self.seen_from(edge.first, edge.at, usage.through(edge.link))
     }
 
-    /// The least solution, by local.
-    pub fn solve(&self) -> Box<[Usage]> {
+    /// The least solution that is at least `previous`, by local.
+    pub fn solve(&self, previous: &[Usage]) -> Box<[Usage]> {
         let mut all: Box<[Usage]> = vec![Usage::default(); self.paths.unit.locals.len()].into();
+        all[..previous.len()].copy_from_slice(previous);
         for seed in &self.seeds {
             all[seed.local.as_u32() as usize].join(seed.usage);
         }

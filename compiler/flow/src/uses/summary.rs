@@ -41,8 +41,8 @@ impl Summary<'_> {
         let flow = self.flow;
         let slots =
             || [Slot::Receiver].into_iter().chain((0..flow.program[call.method].arity as usize).map(Slot::Param));
-        let mut signature = Signature(slots().map(|_| Usage::default()).collect());
-        for target in flow.calls().targets(flow.program, call).skip(1) {
+        let mut signature = Signature(slots().map(|slot| self.known.previous_join(call).get(slot)).collect());
+        for target in self.known.due(flow.calls().targets(flow.program, call).skip(1)) {
             for (slot, usage) in slots().zip(&mut signature.0) {
                 usage.join(self.of_target(target, slot));
             }

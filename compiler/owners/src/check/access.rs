@@ -29,6 +29,9 @@ impl Checker<'_> {
         if let Some(field) = place.field() {
             self.check_field_rules(inst, place, field, is_write);
         }
+        if matches!(self.unit.insts[inst].op, Op::Move(_)) {
+            self.note_emptied(here, Effect::Moves(place.field()));
+        }
         let is_benign = place.field().is_some_and(|field| declared.ghosts.field(field).unstable);
         if !needs_root && (!is_write || is_benign) {
             return;
@@ -69,9 +72,6 @@ impl Checker<'_> {
         let is_confined = self.roots.this_type(data.class).first() == Owner::ThisThread;
         if let Some(escape) = escape.filter(|_| is_write && data.is_final() && !data.is_static() && !is_confined) {
             self.report(here.site, Kind::FinalAfterEscape { field, escape: declared.location(escape) });
-        }
-        if matches!(self.unit.insts[inst].op, Op::Move(_)) {
-            self.note_emptied(here, Effect::Moves(Some(field)));
         }
     }
 

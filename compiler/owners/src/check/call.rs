@@ -57,7 +57,7 @@ impl Checker<'_> {
         if let Some(closure) = call.receiver.and_then(|receiver| self.closure_in(receiver))
             && self.frame(closure).method == Some(call.method)
         {
-            return self.summaries[closure].at_calls.clone();
+            return self.own_summary(closure).at_calls.clone();
         }
         let is_native = declared.code.method(call.method).is_none() && !declared.program[call.method].is_abstract();
         if declared.is_summarized(call.method) && is_native {
@@ -87,7 +87,7 @@ impl Checker<'_> {
     pub(super) fn uses_own_root(&self, closure: prfjc_ir::FunctionId) -> bool {
         let is_own =
             |effect| matches!(effect, Effect::Holds(Subject::Object(path)) if matches!(path.root, Root::This(_)));
-        self.summaries[closure].at_calls.iter().any(|(effect, _)| is_own(effect))
+        self.own_summary(closure).at_calls.iter().any(|(effect, _)| is_own(effect))
     }
 
     fn construct(&mut self, inst: InstId, call: &Call, object: Local, bindings: &Bindings) {

@@ -19,10 +19,10 @@ impl Checker<'_> {
     pub(super) fn hand_to_library(&mut self, here: At, callee: MethodId, index: usize, arg: Local, is_once: bool) {
         let (whole, deed) = (self.operand(arg), Deed::HandOver { method: callee, cause: None });
         let (part, reported) =
-            (self.declared.handed_part(self.unit, callee, index, arg, &whole.ty), self.verdict.problems.len());
+            (self.declared.handed_part(self.unit, callee, index, arg, &whole.ty), self.progress.problems.len());
         part.types().iter().for_each(|ty| self.require_shared(here, ty, None, None));
         match part {
-            _ if self.verdict.problems.len() > reported => {}
+            _ if self.progress.problems.len() > reported => {}
             HandedPart::Task(_, method) => self.hand_over(here, &whole, method, is_once, deed),
             HandedPart::Recipe([Ty::Free, _]) => {}
             HandedPart::Recipe(_) => self.hand_over(here, &whole, None, true, deed),

@@ -84,10 +84,10 @@ impl Analysis<'_> {
     }
 
     pub fn join_overrides(&self, call: Virtual, known: &Known<'_, UnitSummary, Effects>) -> Effects {
-        let (declared, program, mut joined) = (self.declared, self.declared.program, Effects::default());
+        let (declared, program, mut joined) = (self.declared, self.declared.program, known.previous_join(call).clone());
         // For these, the caller itself looks at the method that its receiver's class has.
         let is_open = declared.open_base(call.method).is_some();
-        for target in declared.calls().targets(program, call) {
+        for target in known.due(declared.calls().targets(program, call)) {
             let (method, effects) = match target {
                 Target::Method(method) if is_open && program.is_subclass(call.site, program[method].class) => continue,
                 Target::Method(method) => (method, self.effects_of(program[method].class, method, known)),

@@ -1,7 +1,8 @@
 //! The rules that need the effects of callees: locks, writes, sharing and bounds.
 //!
 //! Checking a unit gives its problems and its summary at once. What a function may ask of its callers becomes an
-//! effect, and what it may not becomes a problem, so the last check of each unit at the fixpoint has its verdict.
+//! effect, and what it may not becomes a problem. When a callee changes, the steps that rely on it are taken again: they
+//! add to the summary and replace their own problems, so at the fixpoint those are the verdict.
 
 mod access;
 mod apply;
@@ -17,6 +18,7 @@ mod open_call;
 mod protect;
 mod record;
 mod share;
+mod steps;
 mod unique;
 mod write;
 
@@ -24,11 +26,12 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 use cranelift_entity::SecondaryMap;
 use prfjc_flow::{Construction, Known, Summaries, Summarize, Virtual};
-use prfjc_ir::{FunctionId, FunctionKind, FunctionRef, InstId, MoveSource, Op, Unit, UnitId};
-use prfjc_resolve::{FieldId, MethodId};
+use prfjc_ir::{FunctionId, FunctionKind, FunctionRef, InstId, Op, Unit, UnitId};
+use prfjc_resolve::MethodId;
 use rustc_hash::FxHashMap;
 
 pub use join::Translation;
+use steps::Progress;
 
 use crate::{
     Rule,
@@ -43,7 +46,6 @@ use crate::{
 pub type UnitSummary = SecondaryMap<FunctionId, Summary>;
 pub type Solution = Summaries<UnitSummary, Effects>;
 
-#[derive(Default)]
 pub struct Verdict {
     pub problems: Vec<Problem>,
     pub trusted: Vec<(Site, Trust)>,
@@ -60,7 +62,7 @@ pub struct Analysis<'a> {
 struct Subject<'a> {
     typed: &'a Typed,
     functions: OnceLock<Vec<Frame>>,
-    verdict: Mutex<Verdict>,
+    progress: Mutex<Progress>,
 }
 
 /// What does not change about a function from one check to the next.
@@ -76,6 +78,12 @@ struct Frame {
     lent_threads: lending::Grants,
 }
 
+impl Subject<'_> {
+    fn take_progress(&self) -> Progress {
+        std::mem::take(&mut self.progress.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
 impl<'a> Analysis<'a> {
     pub fn new(
         declared: &'a Declared<'a>,
@@ -83,7 +91,7 @@ impl<'a> Analysis<'a> {
         typed: &'a FxHashMap<UnitId, Typed>,
         disabled: &'a [Rule],
     ) -> Self {
-        let subject = |typed| Subject { typed, functions: OnceLock::new(), verdict: Mutex::default() };
+        let subject = |typed| Subject { typed, functions: OnceLock::new(), progress: Mutex::default() };
         Self {
             declared,
             signatures,
@@ -93,8 +101,7 @@ impl<'a> Analysis<'a> {
     }
 
     pub fn take_verdict(&self, unit: UnitId) -> Verdict {
-        let verdict = self.units.get(&unit).map(|it| it.verdict.lock().unwrap_or_else(PoisonError::into_inner));
-        verdict.map(|mut it| std::mem::take(&mut *it)).unwrap_or_default()
+        self.units.get(&unit).map(Subject::take_progress).unwrap_or_default().into_verdict()
     }
 
     fn frames(&self, roots: Roots<'_>) -> Vec<Frame> {
@@ -147,12 +154,12 @@ impl Summarize for Analysis<'_> {
             unit: roots.paths.unit,
             typed,
             frames: subject.functions.get_or_init(|| self.frames(roots)),
-            summaries: UnitSummary::new(),
-            verdict: Verdict::default(),
-            emptied: Vec::new(),
+            summaries: known.previous(id).clone(),
+            progress: subject.take_progress(),
+            step: 0,
         };
         checker.check();
-        *subject.verdict.lock().unwrap_or_else(PoisonError::into_inner) = checker.verdict;
+        *subject.progress.lock().unwrap_or_else(PoisonError::into_inner) = checker.progress;
         checker.summaries
     }
 
@@ -170,9 +177,9 @@ struct Checker<'a> {
     typed: &'a Typed,
     frames: &'a [Frame],
     summaries: UnitSummary,
-    verdict: Verdict,
-    /// The instructions that may empty a field or an element; with `None`, any of them.
-    emptied: Vec<(InstId, Option<Option<FieldId>>)>,
+    progress: Progress,
+    /// The number of the step that is being taken.
+    step: usize,
 }
 
 /// Where a rule is applied.
@@ -186,37 +193,10 @@ struct At {
 }
 
 impl Checker<'_> {
-    fn check(&mut self) {
-        for id in self.unit.functions.keys() {
-            self.record_declared(id);
-        }
-        for (id, inst) in &self.unit.insts {
-            match inst.op {
-                Op::Read(place) => self.access(id, place, false),
-                Op::Write(place, _) | Op::Move(MoveSource::Place(place)) => self.access(id, place, true),
-                Op::CloneArray(array) => self.access(id, prfjc_ir::Place::Element { array, index: array }, false),
-                Op::Call(ref call) => self.call(id, call, call.receiver),
-                Op::New { ref call, .. } => self.call(id, call, inst.target),
-                Op::Initialize { this, class } => self.initialize(id, this, class),
-                _ => {}
-            }
-        }
-        self.check_holdings();
-        self.check_crossings();
-        self.check_written_types();
-        self.check_copies();
-        self.check_moves();
-        self.check_thrown_causes();
-        for id in self.unit.functions.keys() {
-            self.check_borrowed_params(id);
-            self.check_own_lock(id);
-            self.check_inherited_run(id);
-            self.check_entry_point(id);
-            self.promote(id);
-        }
-        for id in self.unit.functions.keys() {
-            self.gather_class_wide(id);
-        }
+    /// What a function of this unit asks for so far. The step is taken again if that grows.
+    fn own_summary(&self, function: FunctionId) -> &Summary {
+        self.known.unit(self.roots.paths.id);
+        &self.summaries[function]
     }
 
     fn frame(&self, function: FunctionId) -> &Frame {
@@ -229,11 +209,11 @@ impl Checker<'_> {
     }
 
     fn report(&mut self, site: Site, kind: Kind) {
-        self.verdict.problems.push(Problem { site, kind });
+        self.progress.problems.push((self.step, Problem { site, kind }));
     }
 
     fn trust(&mut self, site: Site, trust: Trust) {
-        self.verdict.trusted.push((site, trust));
+        self.progress.trusted.push((self.step, (site, trust)));
     }
 
     fn is_on(&self, rule: Rule) -> bool {

@@ -41,7 +41,9 @@ impl Analysis for Moves<'_> {
 impl Checker<'_> {
     pub(super) fn note_emptied(&mut self, here: At, effect: Effect) {
         let place = if let Effect::Moves(field) = effect { Some(field) } else { None };
-        self.emptied.extend(here.inst.map(|inst| (inst, place)));
+        if let Some(inst) = here.inst {
+            self.progress.note_emptied(inst, place);
+        }
         for function in self.unit.enclosing_functions(here.site.function) {
             self.record_in(function, effect, At { is_class_wide: false, ..here });
         }
@@ -49,17 +51,13 @@ impl Checker<'_> {
 
     pub(super) fn check_moves(&mut self) {
         let unit = self.unit;
+        let is_comment = self.declared.program.ast(unit.file).kind == FileKind::Java;
         let mut moved: FxHashMap<InstId, Vec<Local>> = FxHashMap::default();
         for (id, inst) in &unit.insts {
             match inst.op {
                 Op::Move(MoveSource::Variable(variable)) => moved.entry(id).or_default().push(variable),
-                Op::Move(MoveSource::Place(place)) => {
-                    if place.field().is_none() {
-                        self.note_emptied(self.at(id), Effect::Moves(None));
-                    }
-                    if self.declared.program.ast(unit.file).kind == FileKind::Java && !self.is_overwritten(id, place) {
-                        self.report(self.at(id).site, Kind::LeftBehind { place });
-                    }
+                Op::Move(MoveSource::Place(place)) if is_comment && !self.is_overwritten(id, place) => {
+                    self.report(self.at(id).site, Kind::LeftBehind { place });
                 }
                 _ => {}
             }
@@ -72,7 +70,6 @@ impl Checker<'_> {
                 moved.entry(made).or_default().push(variable);
             }
         }
-        self.check_lent_fields();
         if moved.is_empty() {
             return;
         }
@@ -148,8 +145,8 @@ impl Checker<'_> {
     }
 
     /// A unique object in a field is used in place, so nothing may move it out until that is over.
-    fn check_lent_fields(&mut self) {
-        if self.emptied.is_empty() {
+    pub(super) fn check_lent_fields(&mut self) {
+        if self.progress.emptied.is_empty() {
             return;
         }
         let unit = self.unit;
@@ -162,12 +159,12 @@ impl Checker<'_> {
             }
             let is_threat =
                 |&&(inst, emptied): &&(InstId, Option<_>)| inst > read && emptied.is_none_or(|it| it == place.field());
-            if !self.emptied.iter().any(|it| is_threat(&it)) {
+            if !self.progress.emptied.iter().any(|it| is_threat(&it)) {
                 continue;
             }
             let users = self.dependents(value);
             let is_in_use = |&&(inst, _): &&(InstId, _)| users.iter().any(|&user| self.is_live_at(user, inst));
-            let Some(&(at, _)) = self.emptied.iter().filter(is_threat).find(is_in_use) else { continue };
+            let Some(&(at, _)) = self.progress.emptied.iter().filter(is_threat).find(is_in_use) else { continue };
             match owner {
                 Owner::Param(atom) => self.record(Effect::Excludes(atom, Excluded::Unique), self.at(at)),
                 _ => self.report(self.at(at).site, Kind::MovedWhileLent { value, at: read }),

@@ -30,7 +30,7 @@ impl Checker<'_> {
         if matches!(receiver.ty, Ty::Free | Ty::Unknown) || depth > MAX_DEPTH {
             return;
         }
-        let reported = self.verdict.problems.len();
+        let reported = self.progress.problems.len();
         if self.defer(here, receiver, base) {
             // The class that callers will find may read the argument too.
             let is_same = |other: &&Operand| other.local == receiver.local;
@@ -42,8 +42,8 @@ impl Checker<'_> {
         } else {
             self.call_by_class(here, receiver, other, base, origin, depth);
         }
-        if self.is_implicit(here.site) && self.verdict.problems.len() > reported {
-            self.verdict.problems.truncate(reported);
+        if self.is_implicit(here.site) && self.progress.problems.len() > reported {
+            self.progress.problems.truncate(reported);
             self.note_opaque(here, base);
         }
     }

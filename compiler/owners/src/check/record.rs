@@ -168,7 +168,7 @@ impl Checker<'_> {
 
     fn class_wide_of_members(&self, class: ClassId) -> Effects {
         self.analysis.class_wide_of_members(class, |body| match body.unit == self.roots.paths.id {
-            true => self.summaries[body.function].class_wide.clone(),
+            true => self.own_summary(body.function).class_wide.clone(),
             false => self.known.unit(body.unit)[body.function].class_wide.clone(),
         })
     }

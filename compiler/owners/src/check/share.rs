@@ -96,11 +96,11 @@ impl Checker<'_> {
     }
 
     pub(super) fn exclude_thread_local(&mut self, atom: Atom, cause: Option<Location>, bindings: &Bindings, here: At) {
-        let reported = self.verdict.problems.len();
+        let reported = self.progress.problems.len();
         self.require_shared(here, &self.type_for(atom, bindings), None, cause);
         // For an owner that the user has not declared, the call itself is the hand-over.
-        if !self.declared.is_implicit(atom) && self.verdict.problems.len() > reported {
-            self.verdict.problems.truncate(reported);
+        if !self.declared.is_implicit(atom) && self.progress.problems.len() > reported {
+            self.progress.problems.truncate(reported);
             let owner = bindings.owner(atom).unwrap_or(Owner::ThisThread);
             self.report(here.site, Kind::Bound { atom, excluded: Excluded::ThisThread, owner, cause });
         }

@@ -32,7 +32,7 @@ struct Wording<'a> {
 }
 
 impl<'a> Explainer<'a> {
-    pub fn explain(&self, typed: &Typed, verdict: Verdict, disabled: &[Rule]) -> Findings {
+    pub fn explain(&self, typed: &Typed, mut verdict: Verdict, disabled: &[Rule]) -> Findings {
         let (mut findings, mut seen) = (Findings::default(), FxHashSet::default());
         let mut add = |site: Site, mut diagnostic: Diagnostic| {
             let function = FunctionRef { unit: self.roots.paths.id, function: site.function };
@@ -57,7 +57,8 @@ impl<'a> Explainer<'a> {
             }
             add(site, diagnostic);
         }
-        // An increment is a read and then a write, and the write says more.
+        // Of several at one place the last is told: an object with a name, and the write of an increment, say more.
+        verdict.problems.sort_by_key(Problem::names_its_object);
         for problem in verdict.problems.iter().rev().filter(|problem| seen.insert((problem.site.span, problem.code())))
         {
             add(problem.site, self.wording(problem.site).problem(problem));
