@@ -1,5 +1,7 @@
 //! Final expressions: the names of objects in owners, guards and `requires` clauses.
 
+use std::num::NonZeroU32;
+
 use prfjc_resolve::{ClassId, FieldId, MethodId};
 use prfjc_syntax::ast::VarId;
 
@@ -30,6 +32,27 @@ pub enum Step {
     Call(MethodId),
 }
 
+/// A [`Step`] in one word, since every owner of every value has room for a path. The lowest bit tells its kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct PackedStep(NonZeroU32);
+
+impl PackedStep {
+    fn new(step: Step) -> Self {
+        let bits = match step {
+            Step::Field(field) => field.index() << 1,
+            Step::Call(method) => method.index() << 1 | 1,
+        };
+        Self(NonZeroU32::MIN.saturating_add(bits as u32))
+    }
+
+    fn unpack(self) -> Step {
+        match self.0.get() as usize - 1 {
+            bits if bits & 1 == 0 => Step::Field(FieldId::from_index(bits >> 1)),
+            bits => Step::Call(MethodId::from_index(bits >> 1)),
+        }
+    }
+}
+
 /// A longer path names no lock and no owner.
 pub const MAX_STEPS: usize = 3;
 
@@ -37,7 +60,7 @@ pub const MAX_STEPS: usize = 3;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Path<Variable = VarId> {
     pub root: Root<Variable>,
-    steps: [Option<Step>; MAX_STEPS],
+    steps: [Option<PackedStep>; MAX_STEPS],
 }
 
 impl<Variable: Copy> Path<Variable> {
@@ -46,7 +69,7 @@ impl<Variable: Copy> Path<Variable> {
     }
 
     pub fn steps(&self) -> impl Iterator<Item = Step> + use<Variable> {
-        self.steps.into_iter().flatten()
+        self.steps.into_iter().flatten().map(PackedStep::unpack)
     }
 
     /// The root, if the path is nothing more.
@@ -56,19 +79,22 @@ impl<Variable: Copy> Path<Variable> {
 
     /// `None` past [`MAX_STEPS`].
     pub fn then(mut self, step: Step) -> Option<Self> {
-        *self.steps.iter_mut().find(|slot| slot.is_none())? = Some(step);
+        *self.steps.iter_mut().find(|slot| slot.is_none())? = Some(PackedStep::new(step));
         Some(self)
     }
 
     /// The path without its last step, and that step.
     pub fn split_last(mut self) -> Option<(Self, Step)> {
         let last = self.steps.iter_mut().rev().find_map(Option::take)?;
-        Some((self, last))
+        Some((self, last.unpack()))
     }
 
     /// The same steps from `base` in place of the root. `None` past [`MAX_STEPS`].
     pub fn rebase<Other: Copy>(&self, base: Path<Other>) -> Option<Path<Other>> {
-        self.steps().try_fold(base, Path::then)
+        match base.steps[0] {
+            None => Some(Path { root: base.root, steps: self.steps }),
+            Some(_) => self.steps().try_fold(base, Path::then),
+        }
     }
 
     /// Renames the local at the root, if there is one.

@@ -20,16 +20,20 @@ pub struct Code {
     pub units: PrimaryMap<UnitId, Unit>,
     /// A class in a `finally` block is lowered once for each way out. The first copy stands here.
     initializers: FxHashMap<(ClassId, FunctionKind), FunctionRef>,
-    methods: FxHashMap<MethodId, FunctionRef>,
+    /// By method.
+    methods: Vec<Option<FunctionRef>>,
 }
 
 impl Code {
     pub fn new(units: impl IntoIterator<Item = Unit>) -> Self {
         let units = Self { units: units.into_iter().collect(), ..Self::default() };
-        let (mut initializers, mut methods) = (FxHashMap::default(), FxHashMap::default());
+        let (mut initializers, mut methods) = (FxHashMap::default(), Vec::new());
         for (reference, function) in units.functions() {
             match function.kind {
-                FunctionKind::Method(method) => methods.entry(method).or_insert(reference),
+                FunctionKind::Method(method) => {
+                    methods.resize(methods.len().max(method.index() + 1), None);
+                    methods[method.index()].get_or_insert(reference)
+                }
                 FunctionKind::InstanceInit | FunctionKind::StaticInit => {
                     initializers.entry((function.class, function.kind)).or_insert(reference)
                 }
@@ -41,7 +45,7 @@ impl Code {
 
     /// `None` for an abstract, native or library method.
     pub fn method(&self, method: MethodId) -> Option<FunctionRef> {
-        self.methods.get(&method).copied()
+        *self.methods.get(method.index())?
     }
 
     pub fn instance_init(&self, class: ClassId) -> Option<FunctionRef> {

@@ -28,7 +28,13 @@ use rayon::prelude::*;
 
 pub use rule::Rule;
 
-use crate::{check::Analysis, declared::Declared, explain::Explainer, roots::Roots};
+use crate::{
+    check::{Analysis, Verdict},
+    declared::Declared,
+    explain::Explainer,
+    infer::Typed,
+    roots::Roots,
+};
 
 #[derive(Debug, Default)]
 pub struct Findings {
@@ -56,18 +62,29 @@ pub fn check<'a>(flow: &'a Flow<'a>, locks: &'a Locksets<'a>, disabled: &[Rule],
     let declared = Declared::new(flow, locks);
     let units: Vec<UnitId> = flow.code.units.keys().filter(|&unit| flow.unit_is_proved(unit)).collect();
     let (signatures, typed) = infer::infer_all(&declared, &units);
-    let analysis = Analysis::new(&declared, &signatures, &typed, disabled);
+    let analysis = Analysis::new(&declared, &signatures, typed, disabled);
     let solution = flow.summarize(&analysis, &units);
-    let in_units = flow.each_unit("explaining what the owner rules found", |unit| {
-        let Some(typed) = typed.get(&unit) else { return vec![verify::uses_by_unproved_code(&declared, unit)] };
-        let roots = Roots { declared: &declared, paths: flow.paths(unit), types: &typed.types, table: None };
-        let mut findings = Explainer { roots }.explain(typed, analysis.take_verdict(unit), disabled);
-        findings.diagnostics.extend(verify::written_in_body(roots));
-        vec![findings]
-    });
     let in_classes: Vec<_> = classes.par_iter().map(|&class| verify::class(&analysis, &solution, class)).collect();
     let interfaces = exported.par_iter().map(|&class| interface::interface_of(&analysis, &solution, class)).collect();
+    let conclude = |(unit, checked): (usize, _)| {
+        let unit = UnitId::from_u32(unit as u32);
+        flow.guarded(unit, "explaining what the owner rules found", || explain_unit(&declared, unit, checked, disabled))
+    };
+    let in_units: Vec<_> = analysis.into_verdicts().enumerate().filter_map(conclude).collect();
     let mut all = Findings { interfaces, ..Findings::default() };
     in_units.into_iter().chain(in_classes).for_each(|findings| all.append(findings));
     all
+}
+
+fn explain_unit(
+    declared: &Declared<'_>,
+    unit: UnitId,
+    checked: Option<(Typed, Verdict)>,
+    disabled: &[Rule],
+) -> Findings {
+    let Some((typed, verdict)) = checked else { return verify::uses_by_unproved_code(declared, unit) };
+    let roots = Roots { declared, paths: declared.paths(unit), types: &typed.types, table: None };
+    let mut findings = Explainer { roots }.explain(&typed, verdict, disabled);
+    findings.diagnostics.extend(verify::written_in_body(roots));
+    findings
 }

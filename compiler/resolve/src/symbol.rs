@@ -24,6 +24,11 @@ macro_rules! ids {
             pub const fn index(self) -> usize {
                 self.0 as usize
             }
+
+            /// The inverse of [`Self::index`].
+            pub const fn from_index(index: usize) -> Self {
+                Self(index as u32)
+            }
         }
 
         impl Index<$id> for Program {

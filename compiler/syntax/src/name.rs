@@ -89,6 +89,7 @@ well_known! {
     GET_CLASS = "getClass",
     HASH_CODE = "hashCode",
     TO_STRING = "toString",
+    COMPARE_TO = "compareTo",
     ITERATOR = "iterator",
     HAS_NEXT = "hasNext",
     NEXT = "next",

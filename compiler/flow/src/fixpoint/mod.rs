@@ -134,9 +134,8 @@ impl Flow<'_> {
     pub fn summarize<S: Summarize>(&self, analysis: &S, wanted: &[UnitId]) -> Summaries<S::Unit, S::Virtual> {
         let units = self.code.units.keys().map(|_| S::Unit::default()).collect();
         let mut summaries = Summaries { units, virtuals: FxHashMap::default(), least: S::Virtual::default() };
-        let mut agenda = Agenda::new(self.levels());
         // The call graph is built here, not by a worker while the others wait.
-        self.calls();
+        let mut agenda = Agenda::new(rayon::join(|| self.levels(), || self.calls()).0);
         wanted.iter().for_each(|&unit| _ = agenda.want(Node::Unit(unit)));
         while let Some(round) = agenda.next_round() {
             let compute = |job| self.compute(analysis, job, &summaries);

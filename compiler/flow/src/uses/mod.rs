@@ -65,18 +65,25 @@ pub(crate) struct UseTable {
 impl UseTable {
     pub fn new(flow: &Flow<'_>) -> Self {
         let units: Vec<UnitId> = flow.code.units.keys().collect();
-        let mut reads: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for (unit, data) in &flow.code.units {
-            for (inst, it) in &data.insts {
-                let holds_object = it.target.is_some_and(|target| data.locals[target].ty.is_reference());
-                if let (Op::Read(Place::Field { field, .. } | Place::Static(field)), true) = (&it.op, holds_object) {
-                    reads.entry(*field).or_default().push(InstRef { unit, inst });
-                }
+        let analysis = UseAnalysis { flow, edges: units.iter().map(|_| Mutex::default()).collect() };
+        let (summaries, reads) = rayon::join(|| flow.summarize(&analysis, &units), || reads_by_field(flow));
+        Self { summaries, reads }
+    }
+}
+
+fn reads_by_field(flow: &Flow<'_>) -> FxHashMap<FieldId, Vec<InstRef>> {
+    let mut reads: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    for (unit, data) in &flow.code.units {
+        for (inst, it) in &data.insts {
+            let holds_object = || it.target.is_some_and(|target| data.locals[target].ty.is_reference());
+            if let Op::Read(Place::Field { field, .. } | Place::Static(field)) = it.op
+                && holds_object()
+            {
+                reads.entry(field).or_default().push(InstRef { unit, inst });
             }
         }
-        let analysis = UseAnalysis { flow, edges: units.iter().map(|_| Mutex::default()).collect() };
-        Self { summaries: flow.summarize(&analysis, &units), reads }
     }
+    reads
 }
 
 /// The uses of all values of a run.

@@ -158,7 +158,7 @@ impl Marked<'_> {
         {
             return;
         }
-        let names = [Name::EQUALS, Name::HASH_CODE, program.interner().intern("compareTo")];
+        let names = [Name::EQUALS, Name::HASH_CODE, Name::COMPARE_TO];
         let calls: Box<[MethodId]> = names.into_iter().filter_map(|name| ghosts.content_method(name)).collect();
         if let Some(&variable) = program[program[self.method].class].type_params.first() {
             let wanted = calls.iter().map(|&method| ContentCall { variable, method });
@@ -207,7 +207,7 @@ impl Ghosts<'_> {
         let program = self.program;
         let class = match name {
             Name::EQUALS | Name::HASH_CODE | Name::TO_STRING => program.class_of(program.known.object),
-            _ if program.text(name) == "compareTo" => program.class_by_name("java.lang.Comparable"),
+            Name::COMPARE_TO => program.class_by_name("java.lang.Comparable"),
             _ => None,
         };
         program.declared_methods(class?, name).first().copied()

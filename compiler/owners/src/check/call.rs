@@ -1,5 +1,7 @@
 //! Calls and creations: finding the callee's effects, and what they are about here.
 
+use std::borrow::Cow;
+
 use prfjc_flow::Callee;
 use prfjc_ghost::{Excluded, Root};
 use prfjc_ir::{Call, CallOrigin, Dispatch, InstId, Local, Op};
@@ -14,7 +16,7 @@ use crate::{
     ty::{Owner, Ty},
 };
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
     pub(super) fn call(&mut self, inst: InstId, call: &Call, object: Option<Local>) {
         let (declared, here, blank) = (self.declared, self.at(inst), Bindings::default());
         let (callee, args) = (&declared.program[call.method], self.unit.list(&call.args));
@@ -32,7 +34,10 @@ impl Checker<'_> {
         let mut effects = self.effects_at(inst, call);
         let is_library = !declared.is_summarized(call.method);
         if is_library {
-            effects = self.call_library(inst, call, object, effects);
+            effects = Cow::Owned(self.call_library(inst, call, object, &effects));
+        }
+        if effects.is_empty() && !callee.is_constructor() {
+            return;
         }
         let binding = Binding {
             method: call.method,
@@ -52,23 +57,26 @@ impl Checker<'_> {
         }
     }
 
-    fn effects_at(&mut self, inst: InstId, call: &Call) -> Effects {
+    fn effects_at(&mut self, inst: InstId, call: &Call) -> Cow<'a, Effects> {
         let (declared, site) = (self.declared, self.roots.receiver_class(call));
         if let Some(closure) = call.receiver.and_then(|receiver| self.closure_in(receiver))
             && self.frame(closure).method == Some(call.method)
         {
-            return self.own_summary(closure).at_calls.clone();
+            return Cow::Owned(self.own_summary(closure).at_calls.clone());
         }
         let is_native = declared.code.method(call.method).is_none() && !declared.program[call.method].is_abstract();
         if declared.is_summarized(call.method) && is_native {
             self.trust(self.at(inst).site, Trust::Unproved(call.method));
         }
         match declared.calls().callee(declared, self.unit, call) {
-            Callee::Virtual(joined) if declared.is_summarized(call.method) => self.known.virtual_call(joined).clone(),
+            Callee::Virtual(joined) if declared.is_summarized(call.method) => {
+                Cow::Borrowed(self.known.virtual_call(joined))
+            }
             // A stub bounds what overrides need, but not which of their own fields they empty.
             Callee::Virtual(joined) => {
                 let mut effects = self.analysis.effects_of(site, call.method, self.known);
-                effects.extend(self.known.virtual_call(joined).iter().filter(|(it, _)| matches!(it, Effect::Moves(_))));
+                let moves = self.known.virtual_call(joined).iter().filter(|(it, _)| matches!(it, Effect::Moves(_)));
+                moves.for_each(|(effect, cause)| effects.to_mut().add(effect, cause));
                 effects
             }
             _ => self.analysis.effects_of(site, call.method, self.known),

@@ -23,16 +23,18 @@ impl Checker<'_> {
     /// Another thread waits for the initializer before it uses a static, but not before it uses an object that it is
     /// given, and it can lock the class at any time.
     pub(super) fn gives_away_part_of(&self, class: ClassId) -> bool {
-        let declared = self.declared;
-        let Some((id, subject)) =
-            declared.code.static_init(class).and_then(|it| self.analysis.units.get_key_value(&it.unit))
-        else {
-            return false;
-        };
-        let roots = Roots { paths: declared.paths(*id), types: &subject.typed.types, ..self.roots };
+        let unit = self.declared.code.static_init(class).map(|it| it.unit);
+        let Some((id, subject)) = unit.and_then(|id| Some((id, self.analysis.subject(id)?))) else { return false };
+        let roots = Roots { paths: self.declared.paths(id), types: &subject.typed.types, ..self.roots };
+        *subject.gives_away_parts.get_or_init(|| Self::gives_away_part(roots, class))
+    }
+
+    /// `roots` are those of the class's initializer.
+    fn gives_away_part(roots: Roots<'_>, class: ClassId) -> bool {
+        let declared = roots.declared;
         let (unit, root) = (roots.paths.unit, Some(Path::new(Root::Class(class))));
         let is_part = |local| roots.chain_above(roots.types[local].first()).last() == root;
-        let is_sent = |local| declared.uses().local(*id, local).contains(Use::THREAD);
+        let is_sent = |local| declared.uses().local(roots.paths.id, local).contains(Use::THREAD);
         let is_published = |op: &Op| match *op {
             Op::Write(Place::Static(field), value) => declared.program[field].class != class && is_part(value),
             _ => false,

@@ -108,7 +108,7 @@ impl Checker<'_> {
             .unwrap_or(method);
         let effects = match exact.is_none() && declared.is_summarized(own) && declared.calls().is_overridden(own) {
             true => self.known.virtual_call(Virtual { method: own, site: class }).clone(),
-            false => self.analysis.effects_of(class, own, self.known),
+            false => self.analysis.effects_of(class, own, self.known).into_owned(),
         };
         (effects, Some(Subject::receiver(program[own].class)))
     }

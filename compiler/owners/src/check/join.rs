@@ -1,5 +1,7 @@
 //! What a call asks for when any override of its method may run.
 
+use std::borrow::Cow;
+
 use prfjc_flow::{Known, Target, Virtual};
 use prfjc_ghost::Root;
 use prfjc_ir::{FunctionRef, Path};
@@ -71,14 +73,22 @@ impl Translation {
     }
 }
 
-impl Analysis<'_> {
+impl<'a> Analysis<'a> {
     /// What one method asks for, without its overrides.
-    pub fn effects_of(&self, site: ClassId, method: MethodId, known: &Known<'_, UnitSummary, Effects>) -> Effects {
+    pub fn effects_of<'k>(
+        &self,
+        site: ClassId,
+        method: MethodId,
+        known: &Known<'k, UnitSummary, Effects>,
+    ) -> Cow<'k, Effects>
+    where
+        'a: 'k,
+    {
         let declared = self.declared;
         match declared.code.method(method) {
             _ if !declared.is_summarized(method) => declared.library_effects(site, method),
-            Some(body) => known.unit(body.unit)[body.function].at_calls.clone(),
-            None if declared.program[method].is_abstract() => declared.abstract_effects(method),
+            Some(body) => Cow::Borrowed(&known.unit(body.unit)[body.function].at_calls),
+            None if declared.program[method].is_abstract() => Cow::Owned(declared.abstract_effects(method)),
             None => declared.library_effects(site, method),
         }
     }
@@ -92,7 +102,7 @@ impl Analysis<'_> {
                 Target::Method(method) if is_open && program.is_subclass(call.site, program[method].class) => continue,
                 Target::Method(method) => (method, self.effects_of(program[method].class, method, known)),
                 Target::Closure(closure) => {
-                    let effects = known.unit(closure.unit)[closure.function].at_calls.clone();
+                    let effects = Cow::Borrowed(&known.unit(closure.unit)[closure.function].at_calls);
                     (self.implemented_by(closure).unwrap_or(call.method), effects)
                 }
             };

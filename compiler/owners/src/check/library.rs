@@ -22,7 +22,7 @@ impl Checker<'_> {
         inst: InstId,
         call: &Call,
         object: Option<Local>,
-        effects: Effects,
+        effects: &Effects,
     ) -> Effects {
         let (declared, here, id) = (self.declared, self.at(inst), self.roots.paths.id);
         let (spec, args) = (declared.spec_of(self.unit, call), self.unit.list(&call.args));

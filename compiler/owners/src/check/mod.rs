@@ -28,7 +28,7 @@ use cranelift_entity::SecondaryMap;
 use prfjc_flow::{Construction, Known, Summaries, Summarize, Virtual};
 use prfjc_ir::{FunctionId, FunctionKind, FunctionRef, InstId, Op, Unit, UnitId};
 use prfjc_resolve::MethodId;
-use rustc_hash::FxHashMap;
+use rayon::prelude::*;
 
 pub use join::Translation;
 use steps::Progress;
@@ -54,13 +54,16 @@ pub struct Verdict {
 pub struct Analysis<'a> {
     pub declared: &'a Declared<'a>,
     pub signatures: &'a Signatures,
-    units: FxHashMap<UnitId, Subject<'a>>,
+    /// By unit.
+    units: Vec<Option<Subject>>,
     disabled: &'a [Rule],
 }
 
 /// One unit, with what is kept between its checks.
-struct Subject<'a> {
-    typed: &'a Typed,
+struct Subject {
+    typed: Typed,
+    /// For a static initializer.
+    gives_away_parts: OnceLock<bool>,
     functions: OnceLock<Vec<Frame>>,
     progress: Mutex<Progress>,
 }
@@ -76,9 +79,11 @@ struct Frame {
     contract: Contract,
     construction: Option<Construction>,
     lent_threads: lending::Grants,
+    /// All of them, and those within the contract's limit.
+    candidates: [OnceLock<Box<[protect::Candidate]>>; 2],
 }
 
-impl Subject<'_> {
+impl Subject {
     fn take_progress(&self) -> Progress {
         std::mem::take(&mut self.progress.lock().unwrap_or_else(PoisonError::into_inner))
     }
@@ -88,20 +93,29 @@ impl<'a> Analysis<'a> {
     pub fn new(
         declared: &'a Declared<'a>,
         signatures: &'a Signatures,
-        typed: &'a FxHashMap<UnitId, Typed>,
+        typed: Vec<Option<Typed>>,
         disabled: &'a [Rule],
     ) -> Self {
-        let subject = |typed| Subject { typed, functions: OnceLock::new(), progress: Mutex::default() };
-        Self {
-            declared,
-            signatures,
-            units: typed.iter().map(|(&unit, typed)| (unit, subject(typed))).collect(),
-            disabled,
-        }
+        let subject = |typed| Subject {
+            typed,
+            gives_away_parts: OnceLock::new(),
+            functions: OnceLock::new(),
+            progress: Mutex::default(),
+        };
+        Self { declared, signatures, units: typed.into_par_iter().map(|it| it.map(subject)).collect(), disabled }
     }
 
-    pub fn take_verdict(&self, unit: UnitId) -> Verdict {
-        self.units.get(&unit).map(Subject::take_progress).unwrap_or_default().into_verdict()
+    /// By unit. `None` for one that was not checked.
+    pub fn into_verdicts(self) -> impl IndexedParallelIterator<Item = Option<(Typed, Verdict)>> + use<> {
+        let finish = |subject: Subject| {
+            let verdict = subject.take_progress().into_verdict();
+            (subject.typed, verdict)
+        };
+        self.units.into_par_iter().map(move |it| it.map(finish))
+    }
+
+    fn subject(&self, unit: UnitId) -> Option<&Subject> {
+        self.units[unit.as_u32() as usize].as_ref()
     }
 
     fn frames(&self, roots: Roots<'_>) -> Vec<Frame> {
@@ -131,7 +145,8 @@ impl<'a> Analysis<'a> {
             };
             let construction = declared.constructs(data).then(|| declared.uses().construction(reference));
             let lent_threads = lending::Grants::new(roots, function);
-            Frame { method, made_at, runs_at: declared.runs_now(reference), contract, construction, lent_threads }
+            let runs_at = declared.runs_now(reference);
+            Frame { method, made_at, runs_at, contract, construction, lent_threads, candidates: Default::default() }
         };
         unit.functions.iter().map(frame).collect()
     }
@@ -143,8 +158,8 @@ impl Summarize for Analysis<'_> {
     const DOING: &'static str = "checking locks against owners";
 
     fn unit(&self, id: UnitId, known: &Known<'_, UnitSummary, Effects>) -> UnitSummary {
-        let Some(subject) = self.units.get(&id) else { return UnitSummary::new() };
-        let (declared, typed) = (self.declared, subject.typed);
+        let Some(subject) = self.subject(id) else { return UnitSummary::new() };
+        let (declared, typed) = (self.declared, &subject.typed);
         let roots = Roots { declared, paths: declared.paths(id), types: &typed.types, table: None };
         let mut checker = Checker {
             analysis: self,
@@ -192,14 +207,14 @@ struct At {
     is_class_wide: bool,
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
     /// What a function of this unit asks for so far. The step is taken again if that grows.
     fn own_summary(&self, function: FunctionId) -> &Summary {
         self.known.unit(self.roots.paths.id);
         &self.summaries[function]
     }
 
-    fn frame(&self, function: FunctionId) -> &Frame {
+    fn frame(&self, function: FunctionId) -> &'a Frame {
         &self.frames[function.as_u32() as usize]
     }
 

@@ -21,7 +21,7 @@ pub struct Candidate {
     pub chain: Chain,
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
     pub(super) fn need_root(&mut self, here: At, operand: Operand, deed: Deed, is_write: bool) {
         let rule =
             if matches!(deed, Deed::Read(_) | Deed::Write(_)) { Rule::AccessNeedsLock } else { Rule::CallNeedsLocks };
@@ -150,7 +150,13 @@ impl Checker<'_> {
     }
 
     /// The objects that the function's signature can name, or with `is_limited` those that its contract allows.
-    pub(super) fn candidates(&self, function: FunctionId, is_limited: bool) -> SmallVec<[Candidate; 4]> {
+    pub(super) fn candidates(&self, function: FunctionId, is_limited: bool) -> &'a [Candidate] {
+        let frame = self.frame(function);
+        let is_limited = is_limited && frame.contract.limit.is_some();
+        frame.candidates[usize::from(is_limited)].get_or_init(|| self.find_candidates(function, is_limited))
+    }
+
+    fn find_candidates(&self, function: FunctionId, is_limited: bool) -> Box<[Candidate]> {
         let (frame, data) = (self.frame(function), &self.unit.functions[function]);
         let closure = frame.made_at.and_then(|inst| self.unit.insts[inst].target);
         let class = frame.method.map_or(data.class, |method| self.declared.program[method].class);
@@ -176,8 +182,7 @@ impl Checker<'_> {
     fn ask_callers(&mut self, function: FunctionId, chain: &Chain, here: At) -> bool {
         let (frame, data) = (self.frame(function), &self.unit.functions[function]);
         let is_inferred = frame.contract.limit.is_none();
-        let mut candidates = self.candidates(function, true);
-        candidates.retain(|it| match (it.path.root, it.chain.end) {
+        let may_ask = |it: &&Candidate| match (it.path.root, it.chain.end) {
             // Nobody can lock an object before it is made.
             (Root::This(class), Owner::Itself) if it.chain.links.len() == 1 => {
                 class != data.class || !self.declared.constructs(data)
@@ -187,13 +192,14 @@ impl Checker<'_> {
                 matches!(end, Owner::Param(atom) if self.declares(function, atom))
             }
             _ => true,
-        });
+        };
+        let candidates: SmallVec<[&Candidate; 4]> = self.candidates(function, true).iter().filter(may_ask).collect();
         let is_root = |it: &&Candidate| match it.path.root {
             Root::Owner(param) => chain.end == Owner::Param(Atom::Owner(param)),
             _ => it.chain.has_root_of(chain),
         };
         let depth = |it: &&Candidate| chain.links.iter().position(|&link| Some(&link) == it.chain.links.first());
-        if let Some(found) = candidates.iter().filter(is_root).rev().max_by_key(depth) {
+        if let Some(found) = candidates.iter().copied().filter(is_root).rev().max_by_key(depth) {
             self.record_in(function, Effect::Holds(Subject::Object(found.path)), here);
             return true;
         }

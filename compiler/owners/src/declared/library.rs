@@ -57,7 +57,15 @@ impl Declared<'_> {
     }
 
     /// In the terms of `method`. Parameters that run elsewhere are left to the call.
-    pub fn library_effects(&self, site: ClassId, method: MethodId) -> Effects {
+    pub fn library_effects(&self, site: ClassId, method: MethodId) -> Cow<'_, Effects> {
+        let find = || self.find_library_effects(site, method);
+        match site == self.program[method].class {
+            true => Cow::Borrowed(self.library_effects.get(method.index(), find)),
+            false => Cow::Owned(find()),
+        }
+    }
+
+    fn find_library_effects(&self, site: ClassId, method: MethodId) -> Effects {
         if self.is_imported(self.program[method].class) {
             return self.imported_effects(method);
         }

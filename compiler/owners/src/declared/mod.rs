@@ -27,7 +27,7 @@ use facts::Facts;
 pub use signature::{Origin, Signature};
 pub use usage::{HandedPart, can_repeat};
 
-use crate::ty::Ty;
+use crate::{effect::Effects, ty::Ty};
 
 /// Every query takes `&self`, may run on any thread, and gives the same answer in any order.
 pub struct Declared<'a> {
@@ -42,7 +42,8 @@ pub struct Declared<'a> {
     fields: LazyTable<Ty>,
     contracts: LazyTable<Contract>,
     origins: LazyTable<Origin>,
-    signatures: LazyTable<std::sync::Arc<Signature>>,
+    signatures: LazyTable<Box<Signature>>,
+    library_effects: LazyTable<Effects>,
 }
 
 impl<'a> Deref for Declared<'a> {
@@ -68,6 +69,7 @@ impl<'a> Declared<'a> {
             contracts: LazyTable::default(),
             origins: LazyTable::default(),
             signatures: LazyTable::default(),
+            library_effects: LazyTable::default(),
         }
     }
 }

@@ -1,7 +1,5 @@
 //! The owners of parameters and results, where they do not come from the body.
 
-use std::sync::Arc;
-
 use prfjc_ghost::{Level, Root, WrittenType};
 use prfjc_ir::{Op, Path, Terminator, UnitId};
 use prfjc_resolve::{Generic, Implicit, MethodId, Type};
@@ -129,19 +127,19 @@ impl Declared<'_> {
         Scope { is_stub: self.is_described(method), ..self.scope_in(data.class, data.is_static()) }
     }
 
-    pub fn default_signature(&self, method: MethodId) -> &Arc<Signature> {
+    pub fn default_signature(&self, method: MethodId) -> &Signature {
         self.signatures.get(method.index(), || {
             let mut fill =
                 |signature: &mut _, hole, is_result| self.default_in_signature(method, signature, hole, is_result);
-            Arc::new(self.declare_signature(method, &mut fill))
+            Box::new(self.declare_signature(method, &mut fill))
         })
     }
 
     /// Callers give a wrapper the root of what it wraps, so its overlaid constructor may count on that.
-    pub fn seen_from_body(&self, method: MethodId, mut signature: Arc<Signature>) -> Arc<Signature> {
+    pub fn seen_from_body(&self, method: MethodId, mut signature: Signature) -> Signature {
         let (data, params) = (&self.program[method], self.ghosts.method(method).params.iter());
         for (index, _) in params.enumerate().filter(|(_, param)| param.wrapped && data.is_constructor()) {
-            let param = &mut Arc::make_mut(&mut signature).params[index];
+            let param = &mut signature.params[index];
             *param = param.with_first(Owner::Within(Path::new(Root::This(data.class))));
         }
         signature

@@ -13,8 +13,6 @@ mod scope;
 mod table;
 mod unify;
 
-use std::sync::Arc;
-
 use prfjc_diagnostics::Span;
 use prfjc_flow::Paths;
 use prfjc_ghost::WrittenType;
@@ -131,12 +129,7 @@ struct Inference<'a> {
 }
 
 /// With `is_rigid`, the body is held to the signature that it has been given before.
-fn infer(
-    declared: &Declared<'_>,
-    signatures: &Signatures,
-    id: UnitId,
-    is_rigid: bool,
-) -> (Typed, Option<Arc<Signature>>) {
+fn infer(declared: &Declared<'_>, signatures: &Signatures, id: UnitId, is_rigid: bool) -> (Typed, Option<Signature>) {
     let paths = declared.paths(id);
     let mut inference = Inference {
         declared,
@@ -154,7 +147,7 @@ fn infer(
     let open = inference.enter_members(is_rigid);
     inference.type_blocks();
     let signature = inference.solve(open);
-    (inference.out, signature.map(Arc::new))
+    (inference.out, signature)
 }
 
 impl Inference<'_> {
@@ -175,12 +168,12 @@ impl Inference<'_> {
                 Origin::Body(_) if !is_rigid => {
                     let signature =
                         self.declared.declare_signature(method, &mut |_, _, _| self.table.fresh(Traits::NONE));
-                    Arc::new(open.insert((method, signature)).1.clone())
+                    open.insert((method, signature)).1.clone()
                 }
                 Origin::Base(base) if self.enter_anonymous_override(id, method, base).is_some() => continue,
                 // All its owners are written, and still have to agree with those of the type after `new`.
                 Origin::Defaults if self.enter_written_override(id, method).is_some() => continue,
-                _ => self.declared.seen_from_body(method, self.signatures.of(self.declared, method)),
+                _ => self.declared.seen_from_body(method, self.signatures.of(self.declared, method).into_owned()),
             };
             let bindings = self.own_bindings(function.class);
             self.enter_signature(id, &signature, &bindings, None);

@@ -12,7 +12,8 @@ use crate::{declared::Declared, signatures::Signatures};
 /// keeps the one it has, and its body is checked against that.
 const MAX_CHANGES: u32 = 6;
 
-pub fn infer_all(declared: &Declared<'_>, units: &[UnitId]) -> (Signatures, FxHashMap<UnitId, Typed>) {
+/// The types are by unit.
+pub fn infer_all(declared: &Declared<'_>, units: &[UnitId]) -> (Signatures, Vec<Option<Typed>>) {
     let number: FxHashMap<UnitId, u32> = units.iter().copied().zip(0..).collect();
     let uses =
         |&unit: &UnitId| used_signatures(declared, unit).iter().filter_map(|it| number.get(it).copied()).collect();
@@ -25,7 +26,8 @@ pub fn infer_all(declared: &Declared<'_>, units: &[UnitId]) -> (Signatures, FxHa
         let same_level = used.iter().map(|&it| it as usize).filter(|&it| levels[it] == levels[user]);
         same_level.for_each(|it| users_in_cycle[it].push(user));
     }
-    let (mut signatures, mut all) = (Signatures::default(), FxHashMap::default());
+    let (mut signatures, mut all) = (Signatures::default(), Vec::new());
+    all.resize_with(declared.code.units.len(), || None);
     let mut changes: SecondaryMap<UnitId, u32> = SecondaryMap::new();
     for mut stale in by_level {
         while !stale.is_empty() {
@@ -39,11 +41,9 @@ pub fn infer_all(declared: &Declared<'_>, units: &[UnitId]) -> (Signatures, FxHa
             let mut next = Vec::new();
             for (index, outcome) in stale.into_iter().zip(outcomes) {
                 let unit = units[index];
-                let Some((typed, signature)) = outcome else {
-                    all.remove(&unit);
-                    continue;
-                };
-                all.insert(unit, typed);
+                let (typed, signature) = outcome.unzip();
+                all[unit.as_u32() as usize] = typed;
+                let signature = signature.flatten();
                 if signature.is_some() && signature != signatures.inferred[unit] {
                     signatures.inferred[unit] = signature;
                     changes[unit] += 1;
@@ -55,6 +55,7 @@ pub fn infer_all(declared: &Declared<'_>, units: &[UnitId]) -> (Signatures, FxHa
             stale = next;
         }
     }
+    signatures.is_settled = true;
     (signatures, all)
 }
 

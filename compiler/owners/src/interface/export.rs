@@ -76,7 +76,7 @@ impl Exporter<'_> {
     /// With those of its known overrides.
     fn effects(&self, method: MethodId) -> Effects {
         let (class, known) = (self.declared.program[method].class, self.solution.known());
-        let mut effects = self.analysis.effects_of(class, method, &known);
+        let mut effects = self.analysis.effects_of(class, method, &known).into_owned();
         if self.declared.calls().is_overridden(method) {
             effects.extend(self.analysis.join_overrides(Virtual { method, site: class }, &known).iter());
         }
