@@ -1,7 +1,7 @@
 //! How few calls lead from each unit to a lock, so that a search can leave out the callees that reach none.
 
 use prfjc_flow::{Callee, InstRef, Known, Summaries, Summarize, Target, Virtual};
-use prfjc_ir::{Op, UnitId};
+use prfjc_ir::{InstId, Op, UnitId};
 use prfjc_locks::Locksets;
 use prfjc_resolve::MethodId;
 use prfjc_syntax::ast::Flags;
@@ -43,9 +43,11 @@ impl Summarize for Measure<'_> {
             }),
         };
         // Every callee is read, since only those are summarized, and a search will ask for them.
-        let nearest = unit.insts.values().filter_map(|inst| of_callee(&inst.op)).max().unwrap_or(0);
-        let takes_lock = unit.insts.keys().any(|inst| !self.locksets.events(InstRef { unit: id, inst }).is_empty());
-        if takes_lock { self.depth } else { nearest.saturating_sub(1) }
+        let due = known.due_steps(unit.insts.len()).map(|step| &unit.insts[InstId::from_u32(step as u32)]);
+        let nearest = due.filter_map(|inst| of_callee(&inst.op)).max().unwrap_or(0);
+        let has_events = |inst| !self.locksets.events(InstRef { unit: id, inst }).is_empty();
+        let takes_lock = !known.is_repeated() && unit.insts.keys().any(has_events);
+        if takes_lock { self.depth } else { nearest.saturating_sub(1).max(*known.previous(id)) }
     }
 
     fn join(&self, call: Virtual, known: &Known<'_, u8, u8>) -> u8 {
@@ -54,7 +56,7 @@ impl Summarize for Measure<'_> {
             Target::Method(method) => self.of_method(method, known),
             Target::Closure(closure) => *known.unit(closure.unit),
         };
-        flow.calls().targets(flow.program, call).map(of_target).max().unwrap_or(0)
+        known.due(flow.calls().targets(flow.program, call)).map(of_target).fold(*known.previous_join(call), u8::max)
     }
 }
 

@@ -22,7 +22,7 @@ pub use call_graph::{CallGraph, Callee, Target, Virtual};
 pub use captures::Capture;
 pub use construction::Construction;
 pub use context::{Context, InstRef, Slot};
-pub use fixpoint::{Known, Summaries, Summarize};
+pub use fixpoint::{Known, Parts, Summaries, Summarize};
 pub use flow::Flow;
 pub use order::component_levels;
 pub use paths::Paths;

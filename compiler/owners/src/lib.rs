@@ -71,6 +71,8 @@ pub fn check<'a>(flow: &'a Flow<'a>, locks: &'a Locksets<'a>, disabled: &[Rule],
         flow.guarded(unit, "explaining what the owner rules found", || explain_unit(&declared, unit, checked, disabled))
     };
     let in_units: Vec<_> = analysis.into_verdicts().enumerate().filter_map(conclude).collect();
+    // Freeing these takes as long as the stages that follow, which leave a worker idle.
+    rayon::spawn(move || drop((solution, signatures)));
     let mut all = Findings { interfaces, ..Findings::default() };
     in_units.into_iter().chain(in_classes).for_each(|findings| all.append(findings));
     all

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use prfjc_ir::UnitId;
 use rustc_hash::FxHashMap;
 
-use super::Node;
+use super::{Node, Parts, Read};
 use crate::Virtual;
 
 /// A summary that changes more often than this does not converge.
@@ -23,12 +23,13 @@ pub(super) struct Job {
 struct Reader {
     task: u32,
     step: u32,
+    parts: Parts,
 }
 
 struct Task {
     node: Node,
     level: u32,
-    /// Those that have read its summary since it last changed.
+    /// Those that have read its summary since what they read last changed.
     readers: Vec<Reader>,
     /// `None` until it has been computed.
     stale_steps: Option<Vec<u32>>,
@@ -103,9 +104,9 @@ impl Agenda {
         self.tasks[number].stale_steps = None;
     }
 
-    pub fn record(&mut self, reader: usize, reads: &[(Node, u32)]) {
-        for &(node, step) in reads {
-            let (read, reader) = (self.want(node), Reader { task: reader as u32, step });
+    pub fn record(&mut self, reader: usize, reads: &[Read]) {
+        for &Read { node, parts, step } in reads {
+            let (read, reader) = (self.want(node), Reader { task: reader as u32, step, parts });
             let readers = &mut self.tasks[read].readers;
             if readers.last() != Some(&reader) {
                 readers.push(reader);
@@ -113,17 +114,19 @@ impl Agenda {
         }
     }
 
-    /// Makes the readers of a task stale. False if it is a unit that has changed too often.
-    pub fn announce_change(&mut self, number: usize) -> bool {
+    /// Makes those stale that have read the changed parts of a task. False if it is a unit that has changed too often.
+    pub fn announce_change(&mut self, number: usize, changed: Parts) -> bool {
         let task = &mut self.tasks[number];
         task.changes += 1;
         if task.changes > MAX_CHANGES && matches!(task.node, Node::Unit(_)) {
             return false;
         }
-        for Reader { task, step } in std::mem::take(&mut task.readers) {
+        let mut readers = std::mem::take(&mut task.readers);
+        for Reader { task, step, .. } in readers.extract_if(.., |reader| reader.parts.0 & changed.0 != 0) {
             self.tasks[task as usize].stale_steps.iter_mut().for_each(|steps| steps.push(step));
             self.make_stale(task as usize);
         }
+        self.tasks[number].readers = readers;
         true
     }
 }

@@ -24,6 +24,22 @@ enum Node {
     Virtual(Virtual),
 }
 
+/// A set of the parts of a summary, each a bit whose meaning its analysis chooses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Parts(pub u8);
+
+impl Parts {
+    pub const NONE: Self = Self(0);
+    pub const ALL: Self = Self(u8::MAX);
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Read {
+    node: Node,
+    parts: Parts,
+    step: u32,
+}
+
 /// An analysis across calls. Summaries start at their `Default`, and both functions must be monotone in what they read.
 pub trait Summarize: Sync + Sized {
     /// What is known of all functions of one unit.
@@ -36,9 +52,9 @@ pub trait Summarize: Sync + Sized {
     /// It may read its own summary, to learn of the other functions in the unit or of recursion.
     fn unit(&self, unit: UnitId, known: &Known<'_, Self::Unit, Self::Virtual>) -> Self::Unit;
 
-    /// False if two different summaries are the same in all that [`Summarize::unit`] and [`Summarize::join`] read.
-    fn readers_see_change(&self, _unit: UnitId, _old: &Self::Unit, _new: &Self::Unit) -> bool {
-        true
+    /// Where two different summaries differ, of all that [`Summarize::unit`] and [`Summarize::join`] read.
+    fn changed_parts(&self, _unit: UnitId, _old: &Self::Unit, _new: &Self::Unit) -> Parts {
+        Parts::ALL
     }
 
     /// Joins the summaries of the call's [targets](crate::CallGraph::targets).
@@ -70,15 +86,19 @@ impl<U, V> Summaries<U, V> {
 /// The summaries so far. Reading one has it computed, and has the reader run again when it changes.
 pub struct Known<'a, U, V> {
     summaries: &'a Summaries<U, V>,
-    /// Each with the step that made it.
-    reads: RefCell<Vec<(Node, u32)>>,
+    reads: RefCell<Vec<Read>>,
     step: Cell<u32>,
     stale_steps: Option<&'a [u32]>,
 }
 
 impl<'a, U, V> Known<'a, U, V> {
     pub fn unit(&self, unit: UnitId) -> &'a U {
-        self.record(Node::Unit(unit));
+        self.parts_of(unit, Parts::ALL)
+    }
+
+    /// For a reader that looks only at `parts`.
+    pub fn parts_of(&self, unit: UnitId, parts: Parts) -> &'a U {
+        self.record(Node::Unit(unit), parts);
         self.summaries.unit(unit)
     }
 
@@ -88,7 +108,7 @@ impl<'a, U, V> Known<'a, U, V> {
     }
 
     pub fn virtual_call(&self, call: Virtual) -> &'a V {
-        self.record(Node::Virtual(call));
+        self.record(Node::Virtual(call), Parts::ALL);
         self.summaries.virtual_call(call)
     }
 
@@ -119,8 +139,8 @@ impl<'a, U, V> Known<'a, U, V> {
         self.stale_steps.is_some()
     }
 
-    fn record(&self, node: Node) {
-        let (mut reads, read) = (self.reads.borrow_mut(), (node, self.step.get()));
+    fn record(&self, node: Node, parts: Parts) {
+        let (mut reads, read) = (self.reads.borrow_mut(), Read { node, parts, step: self.step.get() });
         if !reads.iter().rev().take(2).any(|&it| it == read) {
             reads.push(read);
         }
@@ -148,12 +168,14 @@ impl Flow<'_> {
                 match change {
                     Change::None => {}
                     Change::Failed => agenda.forget_progress(job.task),
-                    Change::Unit(unit, summary, is_seen) if !is_seen || agenda.announce_change(job.task) => {
+                    Change::Unit(unit, summary, parts)
+                        if parts == Parts::NONE || agenda.announce_change(job.task, parts) =>
+                    {
                         summaries.units[unit.as_u32() as usize] = summary;
                     }
                     Change::Unit(unit, ..) => self.fail(unit, S::DOING, "its summary does not converge"),
                     Change::Virtual(call, summary) => {
-                        agenda.announce_change(job.task);
+                        agenda.announce_change(job.task, Parts::ALL);
                         summaries.virtuals.insert(call, summary);
                     }
                 }
@@ -167,15 +189,15 @@ impl Flow<'_> {
         analysis: &S,
         job: &Job,
         summaries: &Summaries<S::Unit, S::Virtual>,
-    ) -> (Change<S>, Vec<(Node, u32)>) {
+    ) -> (Change<S>, Vec<Read>) {
         let known = Known { stale_steps: job.stale_steps.as_deref(), ..summaries.known() };
         let change = match job.node {
             Node::Unit(unit) => match self.guarded(unit, S::DOING, || analysis.unit(unit, &known)) {
                 None => Change::Failed,
                 Some(summary) if summary == *summaries.unit(unit) => Change::None,
                 Some(summary) => {
-                    let is_seen = analysis.readers_see_change(unit, summaries.unit(unit), &summary);
-                    Change::Unit(unit, summary, is_seen)
+                    let parts = analysis.changed_parts(unit, summaries.unit(unit), &summary);
+                    Change::Unit(unit, summary, parts)
                 }
             },
             Node::Virtual(call) => match analysis.join(call, &known) {
@@ -190,7 +212,6 @@ impl Flow<'_> {
 enum Change<S: Summarize> {
     None,
     Failed,
-    /// With whether its readers have to run again.
-    Unit(UnitId, S::Unit, bool),
+    Unit(UnitId, S::Unit, Parts),
     Virtual(Virtual, S::Virtual),
 }

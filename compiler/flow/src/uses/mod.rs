@@ -23,7 +23,7 @@ use self::{
     summary::{Signature, Summary},
     usage::Usage,
 };
-use crate::{Construction, Flow, InstRef, Known, Slot, Summaries, Summarize, Virtual, dataflow::Point};
+use crate::{Construction, Flow, InstRef, Known, Parts, Slot, Summaries, Summarize, Virtual, dataflow::Point};
 
 struct UseAnalysis<'a> {
     flow: &'a Flow<'a>,
@@ -45,10 +45,10 @@ impl Summarize for UseAnalysis<'_> {
         solution
     }
 
-    fn readers_see_change(&self, unit: UnitId, old: &Self::Unit, new: &Self::Unit) -> bool {
+    fn changed_parts(&self, unit: UnitId, old: &Self::Unit, new: &Self::Unit) -> Parts {
         let usage = |all: &Self::Unit, local: &Local| all.get(local.as_u32() as usize).copied().unwrap_or_default();
         let mut slots = self.flow.code[unit].functions.values().flat_map(|it| it.this.iter().chain(&it.params));
-        slots.any(|slot| usage(old, slot) != usage(new, slot))
+        if slots.any(|slot| usage(old, slot) != usage(new, slot)) { Parts::ALL } else { Parts::NONE }
     }
 
     fn join(&self, call: Virtual, known: &Known<'_, Self::Unit, Signature>) -> Signature {

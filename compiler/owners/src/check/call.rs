@@ -62,7 +62,7 @@ impl<'a> Checker<'a> {
         if let Some(closure) = call.receiver.and_then(|receiver| self.closure_in(receiver))
             && self.frame(closure).method == Some(call.method)
         {
-            return Cow::Owned(self.own_summary(closure).at_calls.clone());
+            return Cow::Owned(self.own_summary(closure, super::AT_CALLS).at_calls.clone());
         }
         let is_native = declared.code.method(call.method).is_none() && !declared.program[call.method].is_abstract();
         if declared.is_summarized(call.method) && is_native {
@@ -95,7 +95,7 @@ impl<'a> Checker<'a> {
     pub(super) fn uses_own_root(&self, closure: prfjc_ir::FunctionId) -> bool {
         let is_own =
             |effect| matches!(effect, Effect::Holds(Subject::Object(path)) if matches!(path.root, Root::This(_)));
-        self.own_summary(closure).at_calls.iter().any(|(effect, _)| is_own(effect))
+        self.own_summary(closure, super::AT_CALLS).at_calls.iter().any(|(effect, _)| is_own(effect))
     }
 
     fn construct(&mut self, inst: InstId, call: &Call, object: Local, bindings: &Bindings) {
@@ -124,7 +124,7 @@ impl<'a> Checker<'a> {
 
     fn class_wide(&self, class: ClassId, constructor: MethodId) -> Effects {
         match self.declared.code.method(constructor).filter(|_| self.declared.is_summarized(constructor)) {
-            Some(body) => self.known.unit(body.unit)[body.function].class_wide.clone(),
+            Some(body) => super::class_wide(self.known, body).clone(),
             None => self.analysis.class_wide(class, self.known),
         }
     }
@@ -158,7 +158,7 @@ impl<'a> Checker<'a> {
         else {
             return;
         };
-        let effects = self.known.unit(body.unit)[body.function].at_calls.clone();
+        let effects = super::at_calls(self.known, body);
         let (bindings, receiver) = (&Bindings::default(), Some(self.operand(this)));
         let binding = Binding {
             method,
@@ -170,6 +170,6 @@ impl<'a> Checker<'a> {
             only_arg: None,
             depth: 0,
         };
-        self.apply_all(&effects, &binding, here, true);
+        self.apply_all(effects, &binding, here, true);
     }
 }

@@ -180,7 +180,7 @@ impl Checker<'_> {
         else {
             return self.declared.is_described(call.method);
         };
-        let effects = &self.known.unit(body.unit)[body.function].at_calls;
+        let effects = super::at_calls(self.known, body);
         let hand_overs = || {
             effects
                 .iter()

@@ -87,7 +87,7 @@ impl<'a> Analysis<'a> {
         let declared = self.declared;
         match declared.code.method(method) {
             _ if !declared.is_summarized(method) => declared.library_effects(site, method),
-            Some(body) => Cow::Borrowed(&known.unit(body.unit)[body.function].at_calls),
+            Some(body) => Cow::Borrowed(super::at_calls(known, body)),
             None if declared.program[method].is_abstract() => Cow::Owned(declared.abstract_effects(method)),
             None => declared.library_effects(site, method),
         }
@@ -102,7 +102,7 @@ impl<'a> Analysis<'a> {
                 Target::Method(method) if is_open && program.is_subclass(call.site, program[method].class) => continue,
                 Target::Method(method) => (method, self.effects_of(program[method].class, method, known)),
                 Target::Closure(closure) => {
-                    let effects = Cow::Borrowed(&known.unit(closure.unit)[closure.function].at_calls);
+                    let effects = Cow::Borrowed(super::at_calls(known, closure));
                     (self.implemented_by(closure).unwrap_or(call.method), effects)
                 }
             };
@@ -130,7 +130,11 @@ impl<'a> Analysis<'a> {
     }
 
     /// `read` gives what one function of the class asks of all instances.
-    pub(super) fn class_wide_of_members(&self, class: ClassId, read: impl Fn(FunctionRef) -> Effects) -> Effects {
+    pub(super) fn class_wide_of_members<'e>(
+        &self,
+        class: ClassId,
+        read: impl Fn(FunctionRef) -> &'e Effects,
+    ) -> Effects {
         let (declared, mut effects) = (self.declared, Effects::default());
         effects.extend(declared.declared_bounds(Generic::Class(class)));
         if declared.is_proved(class) {
@@ -143,11 +147,14 @@ impl<'a> Analysis<'a> {
     /// What the class, with its supertypes if it has a constructor, asks of its owners.
     pub fn class_wide(&self, class: ClassId, known: &Known<'_, UnitSummary, Effects>) -> Effects {
         let declared = self.declared;
-        let read = |body: FunctionRef| known.unit(body.unit)[body.function].class_wide.clone();
+        let read = |body: FunctionRef| super::class_wide(known, body);
         let constructor = declared.program.constructors(class).iter().find(|&&it| declared.is_summarized(it));
         match constructor.and_then(|&it| declared.code.method(it)) {
-            Some(body) => read(body),
-            None if declared.ghosts.class(class).has_stub => self.class_wide_of_members(class, |_| Effects::default()),
+            Some(body) => read(body).clone(),
+            None if declared.ghosts.class(class).has_stub => {
+                let none = Effects::default();
+                self.class_wide_of_members(class, |_| &none)
+            }
             None => self.class_wide_of_members(class, read),
         }
     }

@@ -25,7 +25,7 @@ mod write;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use cranelift_entity::SecondaryMap;
-use prfjc_flow::{Construction, Known, Summaries, Summarize, Virtual};
+use prfjc_flow::{Construction, Known, Parts, Summaries, Summarize, Virtual};
 use prfjc_ir::{FunctionId, FunctionKind, FunctionRef, InstId, Op, Unit, UnitId};
 use prfjc_resolve::MethodId;
 use rayon::prelude::*;
@@ -45,6 +45,9 @@ use crate::{
 
 pub type UnitSummary = SecondaryMap<FunctionId, Summary>;
 pub type Solution = Summaries<UnitSummary, Effects>;
+
+const AT_CALLS: Parts = Parts(1);
+const CLASS_WIDE: Parts = Parts(2);
 
 pub struct Verdict {
     pub problems: Vec<Problem>,
@@ -178,9 +181,25 @@ impl Summarize for Analysis<'_> {
         checker.summaries
     }
 
+    fn changed_parts(&self, _: UnitId, old: &UnitSummary, new: &UnitSummary) -> Parts {
+        let changed = |part: Parts, effects: fn(&Summary) -> &Effects| {
+            let has_grown = |(function, summary)| effects(summary).len() > effects(&old[function]).len();
+            if new.iter().any(has_grown) { part.0 } else { 0 }
+        };
+        Parts(changed(AT_CALLS, |it| &it.at_calls) | changed(CLASS_WIDE, |it| &it.class_wide))
+    }
+
     fn join(&self, call: Virtual, known: &Known<'_, UnitSummary, Effects>) -> Effects {
         self.join_overrides(call, known)
     }
+}
+
+fn at_calls<'a>(known: &Known<'a, UnitSummary, Effects>, body: FunctionRef) -> &'a Effects {
+    &known.parts_of(body.unit, AT_CALLS)[body.function].at_calls
+}
+
+fn class_wide<'a>(known: &Known<'a, UnitSummary, Effects>, body: FunctionRef) -> &'a Effects {
+    &known.parts_of(body.unit, CLASS_WIDE)[body.function].class_wide
 }
 
 struct Checker<'a> {
@@ -209,8 +228,8 @@ struct At {
 
 impl<'a> Checker<'a> {
     /// What a function of this unit asks for so far. The step is taken again if that grows.
-    fn own_summary(&self, function: FunctionId) -> &Summary {
-        self.known.unit(self.roots.paths.id);
+    fn own_summary(&self, function: FunctionId, parts: Parts) -> &Summary {
+        self.known.parts_of(self.roots.paths.id, parts);
         &self.summaries[function]
     }
 

@@ -168,8 +168,8 @@ impl Checker<'_> {
 
     fn class_wide_of_members(&self, class: ClassId) -> Effects {
         self.analysis.class_wide_of_members(class, |body| match body.unit == self.roots.paths.id {
-            true => self.own_summary(body.function).class_wide.clone(),
-            false => self.known.unit(body.unit)[body.function].class_wide.clone(),
+            true => &self.own_summary(body.function, super::CLASS_WIDE).class_wide,
+            false => super::class_wide(self.known, body),
         })
     }
 }
