@@ -13,7 +13,7 @@ known-races: build ## The same for races alone, of which 75% have to be found
 	$(TOOLS)/known-bugs $(PRFJC) $(KNOWN_BUGS) $(PRFJC_CACHE)/known-bugs race 75
 
 race-sample: known-bugs ## Draw 60 race warnings on those libraries and the corpus, and score them by their verdicts
-	python3 -B $(CORPUS)/race_sample.py $(PRFJC) $(CORPUS)/races.tsv \
+	python3 -B $(CORPUS)/sample.py $(PRFJC) race 60 $(CORPUS)/races.tsv \
 	  $$(for folder in $(sort $(BUGGY_SOURCES)); do test ! -d $$folder || echo $$folder; done) \
 	  $(foreach it,$(GUARDED_LIBRARIES),$$($(TOOLS)/fetch-library $(it)))
 

@@ -49,7 +49,7 @@ impl Pipeline<'_> {
     pub fn find_stale_checks(&self, atomicities: &Atomicities<'_>, races: &Races, outcome: &mut Outcome) {
         let has_race =
             |field| races.verdicts.get(&field) == Some(&Verdict::Racy) && !self.is_hidden(races.confidence(field));
-        outcome.diagnostics.extend(atomicities.stale_checks(&has_race));
+        outcome.diagnostics.extend(atomicities.stale_checks(&has_race, self.options.all_races));
     }
 
     /// Atomicities follow from guards, so they are written once no guard is left to add.

@@ -113,6 +113,20 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// Empty unless it is a method.
+    pub fn name_of(&self, function: FunctionRef) -> &'a str {
+        match self.code[function].kind {
+            FunctionKind::Method(method) => self.program.text(self.program[method].name),
+            _ => "",
+        }
+    }
+
+    /// By convention, a method whose name starts so is called once, before the object is in use.
+    pub fn is_lifecycle_method(&self, function: FunctionRef) -> bool {
+        const PREFIXES: [&str; 6] = ["init", "start", "configure", "activate", "afterPropertiesSet", "setUp"];
+        PREFIXES.iter().any(|prefix| self.name_of(function).starts_with(prefix))
+    }
+
     /// The code that says what `method` does. `None` if it has none, or if a trusted stub speaks in its place.
     pub fn body(&self, method: MethodId) -> Option<FunctionRef> {
         self.code.method(method).filter(|_| self.level(self.program[method].class) != Level::Stubbed)

@@ -120,7 +120,7 @@ pub struct Options {
     #[arg(long, global = true, help_heading = "Checks")]
     pub no_infer: bool,
 
-    /// Also show the races for which there is only weak evidence
+    /// Also show the races and stale checks for which there is only weak evidence
     #[arg(long, global = true, conflicts_with = "no_infer", help_heading = "Checks")]
     pub all: bool,
 

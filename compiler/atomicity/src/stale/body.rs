@@ -87,6 +87,12 @@ impl<'a> Body<'a> {
             .any(|it| it.action == Action::Read && it.cell == write.cell && reads.contains(&Some(it.inst)))
     }
 
+    /// Whether `inst` calls a method that answers yes or no.
+    pub fn asks(&self, inst: InstId) -> bool {
+        let call = self.unit().insts[inst].op.call();
+        call.is_some_and(|call| self.world.flow.program.signature(call.method).result == Type::BOOLEAN)
+    }
+
     /// Whether `inst` is done for its effect alone.
     pub fn is_command(&self, inst: InstId) -> bool {
         let inst = &self.unit().insts[inst];

@@ -14,13 +14,13 @@ use prfjc_syntax::ast::Flags;
 use super::{Finding, body::Body};
 use crate::{
     Atomicities,
-    operation::{Action, Cell, last_field},
+    operation::{Action, Cell, Operation, last_field},
     stores::makes_object,
 };
 
 /// How many callers up the evidence is looked for, and at how many of each.
 const CALLER_DEPTH: usize = 2;
-const MAX_CALLERS: usize = 16;
+pub(super) const MAX_CALLERS: usize = 16;
 
 impl Body<'_> {
     /// Whether the function has first tested the result of an atomic update, which is how a lock is made by hand.
@@ -32,6 +32,26 @@ impl Body<'_> {
                 && it.key.is_none_or(|_| it.value == it.key)
                 && self.is_tested(it.inst)
         })
+    }
+
+    /// Whether the critical section of `act` has tested the state again, if only on some paths.
+    pub(super) fn is_tested_again(&self, first: &Operation, act: &Operation) -> bool {
+        let between = self.operations.iter().filter(|it| first.inst < it.inst && it.inst < act.inst);
+        let mut tests =
+            between.filter(|it| it.cell == act.cell && it.action == Action::Read && self.is_tested(it.inst));
+        tests.any(|test| self.held(test.inst).iter().any(|held| held.is_taken() && self.shares_section(held, act)))
+    }
+
+    fn shares_section(&self, held: &Held, later: &Operation) -> bool {
+        self.held(later.inst).iter().any(|it| it.since == held.since)
+    }
+
+    /// Whether both reads hold a lock, if only for reading, that is held where the field is cleared.
+    pub(super) fn keeps_out_clearing(&self, first: &Operation, second: &Operation) -> bool {
+        let cleared = last_field(&first.cell.path).and_then(|field| self.world.stores().of(field).cleared);
+        let at_clearing = cleared.map_or(&[][..], |at| self.world.locks.held(at.unit, at.inst));
+        let mut throughout = self.held(first.inst).iter().filter(|held| self.shares_section(held, second));
+        throughout.any(|held| at_clearing.iter().any(|it| lock_name(&it.path) == lock_name(&held.path)))
     }
 
     /// Whether two threads can be here at once, on the same state.
@@ -113,9 +133,27 @@ impl Atomicities<'_> {
         self.is_run(method) && matches!(root, Root::This(_))
     }
 
-    fn is_run(&self, method: MethodId) -> bool {
+    pub(super) fn is_run(&self, method: MethodId) -> bool {
         let method = &self.flow.program[method];
-        method.name == Name::RUN && method.arity == 0
+        method.arity == 0 && (method.name == Name::RUN || self.flow.program.text(method.name) == "call")
+    }
+
+    fn exclusive_at(&self, at: InstRef) -> impl Iterator<Item = &Held> {
+        self.locks.held(at.unit, at.inst).iter().filter(|it| it.kind != Hold::Shared)
+    }
+
+    /// The calls that name the method, or one of a source class that it overrides.
+    pub(super) fn calls_of(&self, method: MethodId) -> impl Iterator<Item = InstRef> {
+        let (calls, program) = (self.flow.calls(), self.flow.program);
+        let bases = calls.overridden(method).iter().copied().filter(|&base| program[base].declaration.is_some());
+        [method].into_iter().chain(bases).flat_map(|it| calls.callers(it)).copied()
+    }
+
+    /// False if it has no caller.
+    pub(super) fn is_called_under_one_lock(&self, method: MethodId) -> bool {
+        let holds = |at, lock: &Held| self.exclusive_at(at).any(|it| lock_name(&it.path) == lock_name(&lock.path));
+        let is_held_by_all = |lock| self.calls_of(method).all(|at| holds(at, lock));
+        self.calls_of(method).next().is_some_and(|first| self.exclusive_at(first).any(is_held_by_all))
     }
 
     fn is_called_concurrently(&self, method: MethodId, root: Root, depth: usize) -> bool {
@@ -128,13 +166,10 @@ impl Atomicities<'_> {
             return !matches!(root, Root::This(_) | Root::Local(_) | Root::Param(_))
                 || self.is_run(method) && root != Root::This(class) && flow.program[class].is_in_body();
         }
-        let held = |at: &InstRef| self.locks.held(at.unit, at.inst).iter().filter(|it| it.kind != Hold::Shared);
-        let is_held_by_all =
-            |lock: &Held| callers.iter().all(|at| held(at).any(|it| lock_name(&it.path) == lock_name(&lock.path)));
-        let Some(first) = callers.first() else { return !flow.program[method].is_private() };
-        if held(first).any(is_held_by_all) {
-            return false;
+        if callers.is_empty() || self.is_called_under_one_lock(method) {
+            return callers.is_empty() && !flow.program[method].is_private();
         }
+        let held = |at: &InstRef| self.exclusive_at(*at);
         // Callers that hold different locks expect other threads, and do not keep each other out.
         let is_locked_apart = callers.iter().all(|at| held(at).next().is_some());
         // A caller in another file may follow a protocol of its own.

@@ -12,7 +12,10 @@ impl Body<'_> {
     /// For a write that the read only decides.
     pub(super) fn matters(&self, decision: &Decision, read: &Operation, act: &Operation) -> bool {
         let unit = self.unit();
-        if decision.is_loop_test || self.confirms(decision, read, act) {
+        if decision.is_loop_test || self.confirms(decision, read, act) || self.only_empties(act) {
+            return false;
+        }
+        if self.is_checked_swap(act) || self.is_tested_again(read, act) {
             return false;
         }
         let is_count_or_flag = unit.insts[read.inst].target.is_some_and(|seen| unit.locals[seen].ty.is_primitive());
@@ -27,6 +30,22 @@ impl Body<'_> {
             }
             _ => self.does_more(decision, act) || self.refuses_others(decision),
         }
+    }
+
+    /// A call such as `getAndSet(value)`, whose result shows what was really there, and is not just taken for granted.
+    fn is_checked_swap(&self, act: &Operation) -> bool {
+        let unit = self.unit();
+        let is_object = |local: Option<Local>| local.is_some_and(|it| unit.locals[it].ty.is_reference());
+        let is_swap = act.action == Action::Modify && is_object(act.value) && is_object(unit.insts[act.inst].target);
+        is_swap && self.is_compared_with_null(act.inst)
+    }
+
+    /// A call such as `clear()`, which does no more when it is made twice.
+    fn only_empties(&self, act: &Operation) -> bool {
+        let program = self.world.flow.program;
+        let signature = self.unit().insts[act.inst].op.call().map(|call| program.signature(call.method));
+        let is_direct = self.world.operation(self.paths, act.inst, true).is_some();
+        is_direct && signature.is_some_and(|it| it.params.is_empty() && it.result == Type::VOID)
     }
 
     /// Whether a flag is set to what it has just been found to be.

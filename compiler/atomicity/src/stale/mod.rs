@@ -5,6 +5,7 @@
 //! race cannot change what the program does.
 
 mod body;
+mod doubt;
 mod exposure;
 mod harm;
 mod message;
@@ -57,9 +58,9 @@ struct Finding {
 
 impl Atomicities<'_> {
     /// The `check-then-act` warnings. A field for which `has_race` holds gets none.
-    pub fn stale_checks(&self, has_race: &(dyn Fn(FieldId) -> bool + Sync)) -> Vec<Diagnostic> {
+    pub fn stale_checks(&self, has_race: &(dyn Fn(FieldId) -> bool + Sync), with_doubtful: bool) -> Vec<Diagnostic> {
         self.stores();
-        let search = Search { summaries: Summaries::new(self), has_race };
+        let search = Search { summaries: Summaries::new(self), has_race, with_doubtful };
         self.flow.each_unit("looking for stale checks", |unit| search.unit(unit))
     }
 }
@@ -67,6 +68,7 @@ impl Atomicities<'_> {
 struct Search<'a> {
     summaries: Summaries<'a>,
     has_race: &'a (dyn Fn(FieldId) -> bool + Sync),
+    with_doubtful: bool,
 }
 
 impl Search<'_> {
@@ -82,7 +84,13 @@ impl Search<'_> {
                 continue;
             }
             let body = self.summaries.body(FunctionRef { unit, function }, CALL_DEPTH);
-            warnings.extend(self.findings(&body).into_iter().map(|finding| body.warning(finding)));
+            let warning = |finding| match body.doubt(finding, self.has_race) {
+                None => Some(body.warning(finding)),
+                Some(doubt) => {
+                    self.with_doubtful.then(|| body.warning(finding).with_note(format!("this may not matter: {doubt}")))
+                }
+            };
+            warnings.extend(self.findings(&body).into_iter().filter_map(warning));
         }
         warnings
     }
@@ -153,8 +161,14 @@ impl Body<'_> {
         if is_setter && stores_object && matches!(act.cell.path.root, Root::Local(_)) {
             return None;
         }
+        // `remove(key, seen)` does nothing unless what was seen is still there.
+        let is_seen = |value| seen.carries(value) && !seen.has_fed(value);
+        if act.action == Action::Modify && act.key != act.value && act.value.is_some_and(is_seen) && self.asks(act.inst)
+        {
+            return None;
+        }
         if act.action == Action::Read {
-            return watch.decision(act.inst).map(|_| Fault::ReadsAgain);
+            return watch.decision(act.inst).filter(|_| !self.keeps_out_clearing(read, act)).map(|_| Fault::ReadsAgain);
         }
         if act.action != Action::Modify && act.value.is_some_and(|value| seen.has_fed(value)) {
             return Some(Fault::Feeds);

@@ -1,7 +1,7 @@
 //! Ways of ordering two accesses that are no locks. They are recognised, but not proved.
 
 use prfjc_flow::InstRef;
-use prfjc_ir::{FunctionKind, FunctionRef};
+use prfjc_ir::FunctionRef;
 
 use crate::{
     facts::{Channel, Signal},
@@ -12,23 +12,7 @@ use crate::{
 /// How many callers away from an access a signal is looked for.
 const MAX_DISTANCE: usize = 3;
 
-/// By convention, a method whose name starts so is called once, before the object is in use.
-const LIFECYCLE_PREFIXES: [&str; 6] = ["init", "start", "configure", "activate", "afterPropertiesSet", "setUp"];
-
 impl World<'_> {
-    fn name_of(&self, function: FunctionRef) -> &str {
-        let program = self.flow.program;
-        if let FunctionKind::Method(method) = self.flow.code[function].kind {
-            program.text(program[method].name)
-        } else {
-            ""
-        }
-    }
-
-    pub(super) fn is_lifecycle_method(&self, function: FunctionRef) -> bool {
-        LIFECYCLE_PREFIXES.iter().any(|prefix| self.name_of(function).starts_with(prefix))
-    }
-
     /// The functions that the traces pass on the thread of a task.
     pub(super) fn run_by_tasks(&self, traces: &[Trace]) -> Vec<FunctionRef> {
         let mut functions = Vec::new();
@@ -45,7 +29,7 @@ impl World<'_> {
 
     /// Whether the access is made for `toString`, where a stale value does little harm.
     pub(super) fn only_describes(&self, trace: &Trace) -> bool {
-        self.name_of(trace.end).starts_with("toString")
+        self.flow.name_of(trace.end).starts_with("toString")
     }
 
     fn sites<'t>(&'t self, trace: &'t Trace, access: InstRef) -> impl Iterator<Item = InstRef> + 't {

@@ -110,7 +110,7 @@ impl Judge<'_> {
         let is_bare =
             early.way.holds.is_empty() && early.way.activity.tasks == 0 && early.way.subject.base != Base::Global;
         let is_in_lifecycle =
-            self.world.is_lifecycle_method(early.end) && (self.is_write(early) || early.end != other.end);
+            self.world.flow.is_lifecycle_method(early.end) && (self.is_write(early) || early.end != other.end);
         let is_by_maker = early.way.birth.is_some() && other.way.birth.is_none() && early.way.activity.tasks == 0;
         conflict.overlap.reason != Reason::Threads
             && (is_bare && is_in_lifecycle || is_by_maker && !early.way.holds.is_empty() && self.is_field())

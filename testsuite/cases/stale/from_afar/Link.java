@@ -1,0 +1,9 @@
+import java.util.concurrent.Executor;
+
+public class Link {
+    private final Traffic traffic = new Traffic();
+
+    public void send(byte[] data) { traffic.addSent(data.length); }
+
+    public void receive(Executor pool, int length) { pool.execute(() -> traffic.addReceived(length)); }
+}
