@@ -12,9 +12,9 @@ JAVAC = $(JDK)/bin/javac -proc:none -nowarn -d $(BENCH)/classes
 SMALL_FILE = testsuite/cases/guards/BoundedBuffer.java
 SHAPES := files class method calls
 
-.PHONY: bench-java-base bench-small-file bench-threads bench-scaling bench-jdk
+.PHONY: bench-java-base bench-checks bench-small-file bench-threads bench-scaling bench-jdk
 
-bench: bench-java-base bench-small-file bench-threads bench-scaling bench-jdk
+bench: bench-java-base bench-checks bench-small-file bench-threads bench-scaling bench-jdk
 
 bench-java-base: build jdk-sources ## Time prfjc and javac on java.base
 	@mkdir -p $(BENCH)
@@ -24,6 +24,14 @@ bench-java-base: build jdk-sources ## Time prfjc and javac on java.base
 	  --row 'check --strict --no-infer' '$(CHECK) --strict --no-infer $(JAVA_BASE) $(FINDINGS_ARE_FINE)' \
 	  --row 'check --no-infer' '$(CHECK) --no-infer $(JAVA_BASE) $(FINDINGS_ARE_FINE)' \
 	  --row 'check' '$(CHECK) $(JAVA_BASE) $(FINDINGS_ARE_FINE)'
+
+bench-checks: build jdk-sources ## Time what check-then-act and deadlock add to a check of java.base
+	@mkdir -p $(BENCH)
+	@for code in check-then-act deadlock; do echo "severity.$$code = 'off'" >$(BENCH)/no-$$code.toml; done
+	@$(SIDE_BY_SIDE) --runs 5 'Checks, on java.base' \
+	  --row 'check' '$(CHECK) $(JAVA_BASE) $(FINDINGS_ARE_FINE)' \
+	  $(foreach code,check-then-act deadlock,--row 'without $(code)' \
+	    '$(subst --no-config,--config $(BENCH)/no-$(code).toml,$(CHECK)) $(JAVA_BASE) $(FINDINGS_ARE_FINE)')
 
 bench-small-file: build ## Time prfjc and javac on one small file
 	@$(SIDE_BY_SIDE) --runs 11 'One small file' \

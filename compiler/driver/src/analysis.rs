@@ -53,7 +53,10 @@ impl Pipeline<'_> {
         outcome.outputs = outputs::with_runtime(written, self.options);
         // No other check sees the code of verified classes.
         let is_verified = |unit: &Unit| unit.functions.values().take(1).any(|it| is_verified(&ghosts, it.class));
-        let (verified, others): (Vec<_>, Vec<_>) = units.into_iter().flatten().partition(is_verified);
+        let (mut verified, mut others) = (Vec::new(), Vec::with_capacity(units.iter().map(Vec::len).sum()));
+        for unit in units.into_iter().flatten() {
+            if is_verified(&unit) { &mut verified } else { &mut others }.push(unit);
+        }
         let code = Code::new(others);
         if !contracts.is_empty() {
             let (verified, texts) =
@@ -92,13 +95,17 @@ impl Pipeline<'_> {
         outcome.diagnostics.extend(findings.diagnostics);
         outcome.assumptions.extend(findings.assumptions);
         outcome.diagnostics.extend(atomicities.check());
+        let is_wanted = |code| self.options.infer && !self.options.unwanted.contains(&code);
         if self.options.infer {
             let races = self.find_races(&locksets, outcome);
-            self.find_stale_checks(&atomicities, &races, outcome);
+            if is_wanted(prfjc_diagnostics::Code::CheckThenAct) {
+                self.find_stale_checks(&atomicities, &races, outcome);
+            }
             self.add_atomicities(&flow, &atomicities, outcome);
         }
         let draws_graph = self.options.dump == Some(Dump::LockGraph);
-        let options = prfjc_deadlock::Options { finds_deadlocks: self.options.infer, draws_graph };
+        let options =
+            prfjc_deadlock::Options { finds_deadlocks: is_wanted(prfjc_diagnostics::Code::Deadlock), draws_graph };
         let findings = prfjc_deadlock::check(&locksets, options);
         outcome.diagnostics.extend(findings.diagnostics);
         outcome.dump.extend(findings.graph);

@@ -44,6 +44,8 @@ pub struct Options {
     pub infer: bool,
     /// Those of low confidence too.
     pub all_races: bool,
+    /// Warnings of inference that would be dropped, so that the search for them can be left out.
+    pub unwanted: Vec<prfjc_diagnostics::Code>,
     /// With `infer`, fill in [`Outcome::insertions`]. [`Compiler::annotate`] also checks them.
     pub annotate: Option<prfjc_infer::Request>,
     /// Among those, the atomicities of methods.

@@ -25,8 +25,8 @@ pub struct Code {
 }
 
 impl Code {
-    pub fn new(units: impl IntoIterator<Item = Unit>) -> Self {
-        let units = Self { units: units.into_iter().collect(), ..Self::default() };
+    pub fn new(units: Vec<Unit>) -> Self {
+        let units = Self { units: units.into(), ..Self::default() };
         let (mut initializers, mut methods) = (FxHashMap::default(), Vec::new());
         for (reference, function) in units.functions() {
             match function.kind {

@@ -53,10 +53,10 @@ impl Builder {
     }
 
     pub fn finish(mut self) -> Unit {
-        self.unit.functions.shrink_to_fit();
-        self.unit.blocks.shrink_to_fit();
-        self.unit.insts.shrink_to_fit();
-        self.unit.locals.shrink_to_fit();
+        compact(&mut self.unit.functions);
+        compact(&mut self.unit.blocks);
+        compact(&mut self.unit.insts);
+        compact(&mut self.unit.locals);
         self.unit
     }
 
@@ -251,4 +251,10 @@ impl Builder {
     fn next_inst(&self) -> u32 {
         self.unit.insts.next_key().as_u32()
     }
+}
+
+/// It copies, since an allocator leaves a block as it is when asked to shrink it by less than half.
+fn compact<K: cranelift_entity::EntityRef, V>(map: &mut PrimaryMap<K, V>) {
+    let loose = std::mem::replace(map, PrimaryMap::with_capacity(map.len()));
+    loose.into_iter().for_each(|(_, value)| _ = map.push(value));
 }

@@ -1,5 +1,7 @@
 //! Following owners up to the root whose lock protects an object.
 
+use std::sync::Arc;
+
 use prfjc_flow::Paths;
 use prfjc_ghost::{Root, Step};
 use prfjc_ir::{Local, LocalKind, Op, Path, Place, Unit};
@@ -40,7 +42,15 @@ impl LocalTypes {
     }
 
     pub fn map_owners(&mut self, map: &mut impl FnMut(Owner) -> Owner) {
-        self.locals.iter_mut().chain(self.this_types.values_mut()).for_each(|ty| *ty = ty.map_owners(map));
+        // Many locals share one type, and go on to share what it becomes. The old one is kept for its address.
+        let mut mapped = FxHashMap::default();
+        for ty in self.locals.iter_mut().chain(self.this_types.values_mut()) {
+            let Ty::Object(object) = &ty else { continue };
+            *ty = match Arc::strong_count(object) {
+                1 => ty.map_owners(map),
+                _ => mapped.entry(Arc::as_ptr(object)).or_insert_with(|| (ty.clone(), ty.map_owners(map))).1.clone(),
+            };
+        }
     }
 }
 

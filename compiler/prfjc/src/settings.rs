@@ -67,6 +67,7 @@ impl Settings {
                 erase: output.is_some(),
                 infer: options.emit.map_or(output.is_none() && !options.no_infer, |emit| emit == Emit::Fields),
                 all_races: options.all,
+                unwanted: severities.iter().filter(|(_, severity)| severity.is_none()).map(|(&code, _)| code).collect(),
                 annotate: None,
                 annotate_atomicity: false,
                 omit_runtime: options.no_runtime,

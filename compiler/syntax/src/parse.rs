@@ -67,7 +67,7 @@ fn finish(builder: Builder, mut diagnostics: Vec<Diagnostic>) -> Parsed {
         let in_code = (0..tokens.kinds.len()).filter(|&at| tokens.kind(at) != Token::Eof && !tokens.is_in_comment(at));
         ast.tokens = in_code.map(|at| (tokens.kinds[at], tokens.spans[at])).collect();
     }
-    ast.nodes.shrink_to_fit();
+    ast.nodes.compact();
     Parsed { ast, diagnostics }
 }
 

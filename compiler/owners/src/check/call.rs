@@ -42,7 +42,7 @@ impl<'a> Checker<'a> {
         let binding = Binding {
             method: call.method,
             origin: call.origin,
-            bindings: self.typed.calls.get(&inst).unwrap_or(&blank),
+            bindings: self.typed.bindings_at(inst).unwrap_or(&blank),
             receiver: object.map(|object| self.operand(object)),
             outer: call.outer,
             args,

@@ -151,7 +151,9 @@ impl<'a> Analysis<'a> {
             let runs_at = declared.runs_now(reference);
             Frame { method, made_at, runs_at, contract, construction, lent_threads, candidates: Default::default() }
         };
-        unit.functions.iter().map(frame).collect()
+        let mut frames = Vec::with_capacity(unit.functions.len());
+        frames.extend(unit.functions.iter().map(frame));
+        frames
     }
 }
 

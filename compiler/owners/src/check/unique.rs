@@ -182,7 +182,7 @@ impl Checker<'_> {
         let is_borrowed = slot.spec(declared.ghosts.method(call.method)).is_some_and(|it| it.no_escape);
         let is_taken = slot != Slot::Receiver && expected == Owner::Unique && !is_borrowed;
         let as_given = match expected {
-            Owner::Param(atom) if slot != Slot::Receiver => self.typed.calls.get(&inst).and_then(|it| it.owner(atom)),
+            Owner::Param(atom) if slot != Slot::Receiver => self.typed.bindings_at(inst).and_then(|it| it.owner(atom)),
             expected => Some(expected),
         };
         if is_taken || uses.intersects(Use::OUT | Use::THREAD) {

@@ -104,7 +104,7 @@ impl Inference<'_> {
         };
         self.note_wrapped(call, &result);
         if !bindings.is_empty() {
-            self.out.calls.insert(id, bindings);
+            self.out.calls.push((id, bindings));
         }
         result
     }

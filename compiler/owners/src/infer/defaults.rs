@@ -161,7 +161,10 @@ impl Inference<'_> {
         let (table, out) = (&self.table, &mut self.out);
         let mut resolve = |owner| table.resolve(owner);
         out.types.map_owners(&mut resolve);
-        out.calls.values_mut().for_each(|bindings| bindings.map_owners(&mut resolve));
+        // The copy has no room to spare.
+        out.calls = out.calls.drain(..).collect();
+        out.calls.sort_by_key(|&(call, _)| call);
+        out.calls.iter_mut().for_each(|(_, bindings)| bindings.map_owners(&mut resolve));
         for holding in &mut out.holdings {
             // A lambda that was left stateless can go to any thread.
             holding.holder = match table.resolve(holding.holder) {

@@ -43,11 +43,17 @@ pub struct Site {
 #[derive(Default)]
 pub struct Typed {
     pub types: LocalTypes,
-    /// What the callee's owner parameters and type variables stand for, at each call that has some.
-    pub calls: FxHashMap<InstId, Bindings>,
+    /// What the callee's owner parameters and type variables stand for, at each call that has some. In order.
+    calls: Vec<(InstId, Bindings)>,
     pub holdings: Vec<Holding>,
     pub crossings: Vec<Crossing>,
     pub faults: Vec<Fault>,
+}
+
+impl Typed {
+    pub fn bindings_at(&self, call: InstId) -> Option<&Bindings> {
+        self.calls.binary_search_by_key(&call, |it| it.0).ok().map(|index| &self.calls[index].1)
+    }
 }
 
 /// An object with the owner `holder` refers to one of the type `part`, which is shared if the holder is.

@@ -76,10 +76,15 @@ macro_rules! nodes {
         }
 
         impl Nodes {
-            pub(crate) fn shrink_to_fit(&mut self) {
-                $(self.$arena.shrink_to_fit();)*
-                $(self.$pool.shrink_to_fit();)*
-                self.strings.shrink_to_fit();
+            /// It copies, since an allocator leaves a block as it is when asked to shrink it by less than half.
+            pub(crate) fn compact(&mut self) {
+                $(
+                    let loose = std::mem::take(&mut self.$arena);
+                    self.$arena = Arena::with_capacity(loose.len());
+                    loose.into_iter().for_each(|(_, node)| _ = self.$arena.alloc(node));
+                )*
+                $(self.$pool = self.$pool.to_vec();)*
+                self.strings = self.strings.as_str().to_owned();
             }
         }
 
