@@ -1,6 +1,7 @@
 //! The signs that a fault needs a second thread that never comes. A warning with one is shown only on request.
 
 use prfjc_ir::{FunctionKind, FunctionRef, InstId, Op, Place, Root};
+use prfjc_locks::Schedule;
 use prfjc_resolve::{ClassId, FieldId};
 
 use super::{Fault, Finding, body::Body, exposure::MAX_CALLERS};
@@ -22,11 +23,6 @@ impl Body<'_> {
         if flow.is_lifecycle_method(self.function) && self.is_only_called_from_afar() {
             return Some("a method with such a name is mostly called once");
         }
-        if matches!(finding.cell.path.as_root(), Some(Root::Local(it)) if function.params.contains(&it))
-            && self.is_private()
-        {
-            return Some("the object is an argument, which the caller may have to itself");
-        }
         // A concurrent collection or a lock is there for several writers. `volatile` often is just for a hand-over.
         let is_bare = |it: &Operation| it.is_atomic && self.held(it.inst).is_empty();
         let acts = || self.operations.iter().filter(|it| it.inst == finding.act && it.cell == finding.cell);
@@ -44,11 +40,6 @@ impl Body<'_> {
         } else {
             None
         }
-    }
-
-    fn is_private(&self) -> bool {
-        let flow = self.world.flow;
-        matches!(flow.code[self.function].kind, FunctionKind::Method(method) if flow.program[method].is_private())
     }
 
     /// Whether it takes an argument, writes what it has only tested, and returns an object of its own class.
@@ -70,23 +61,34 @@ impl Body<'_> {
         })
     }
 
-    /// Whether it has callers, all in other files, and none is a task or is called by one.
+    /// Whether it has callers, all in other files, and no task is among them.
     fn is_only_called_from_afar(&self) -> bool {
+        let is_afar = |caller: FunctionRef| self.world.flow.code[caller.unit].file != self.unit().file;
+        let mut callers = self.callers_of(self.function).peekable();
+        callers.peek().is_some() && callers.all(is_afar) && !self.is_run_by_task(self.function)
+    }
+
+    /// Whether a task is among its nearest callers, direct or not.
+    fn is_run_by_task(&self, callee: FunctionRef) -> bool {
         let (world, flow) = (self.world, self.world.flow);
-        let callers_of = |function: FunctionRef| {
-            let method = if let FunctionKind::Method(method) = flow.code[function].kind { Some(method) } else { None };
-            method.into_iter().flat_map(|it| world.calls_of(it)).take(MAX_CALLERS).map(|at| flow.function_of(at))
+        let is_task = |&function: &FunctionRef| match flow.code[function].kind {
+            FunctionKind::Method(method) => world.is_run(method),
+            FunctionKind::Closure => matches!(world.locks.schedule(function), Schedule::Elsewhere { .. }),
+            kind => kind == FunctionKind::Fork,
         };
-        let is_task = |function: FunctionRef| match flow.code[function].kind {
-            FunctionKind::Method(method) => {
-                world.is_run(method) || flow.program[flow.code[function].class].is_in_body()
-            }
-            kind => matches!(kind, FunctionKind::Closure | FunctionKind::Fork),
-        };
-        let is_afar = |caller: FunctionRef| {
-            flow.code[caller.unit].file != self.unit().file && !is_task(caller) && !callers_of(caller).any(is_task)
-        };
-        callers_of(self.function).next().is_some() && callers_of(self.function).all(is_afar)
+        let (mut nearest, mut next) = (vec![callee], 0);
+        while next < nearest.len() && nearest.len() < MAX_CALLERS {
+            let callers: Vec<_> = self.callers_of(nearest[next]).filter(|it| !nearest.contains(it)).collect();
+            nearest.extend(callers);
+            next += 1;
+        }
+        nearest[1..].iter().any(is_task)
+    }
+
+    fn callers_of(&self, function: FunctionRef) -> impl Iterator<Item = FunctionRef> {
+        let (world, flow) = (self.world, self.world.flow);
+        let method = if let FunctionKind::Method(method) = flow.code[function].kind { Some(method) } else { None };
+        method.into_iter().flat_map(|it| world.calls_of(it)).take(MAX_CALLERS).map(|at| flow.function_of(at))
     }
 
     /// Whether a method other than a setter or a task writes a plain field with no lock, and that is no known race.
@@ -104,6 +106,10 @@ impl Body<'_> {
         };
         let methods = flow.program.methods(class).iter().filter(|&&method| !world.is_run(method));
         let mut bodies = methods.filter_map(|&it| flow.code.method(it)).filter(|&it| !flow.constructs(&flow.code[it]));
-        bodies.any(|body| flow.code[body.unit].insts_of(body.function).any(|inst| is_careless(body, inst)))
+        // What no task does may be over before the tasks start, and says nothing of what they do.
+        let is_alike = |body| !self.is_run_by_task(self.function) || self.is_run_by_task(body);
+        bodies.any(|body| {
+            flow.code[body.unit].insts_of(body.function).any(|inst| is_careless(body, inst)) && is_alike(body)
+        })
     }
 }

@@ -1,5 +1,7 @@
 //! Who else can get at an object, and what keeps them off.
 
+use std::sync::Arc;
+
 use prfjc_flow::{
     Construction, Flow, InstRef, Paths, Slot, Use,
     dataflow::{self, Analysis, Point},
@@ -57,7 +59,7 @@ pub(super) struct Freshness {
     bits: FxHashMap<Local, u64>,
     /// Those that may have escaped once an instruction has run.
     escaped: FxHashMap<InstId, u64>,
-    construction: Option<Construction>,
+    construction: Option<Arc<Construction>>,
 }
 
 impl Freshness {

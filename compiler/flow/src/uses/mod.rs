@@ -11,7 +11,7 @@ mod search;
 mod summary;
 pub(crate) mod usage;
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use prfjc_ir::{FunctionKind, FunctionRef, Local, LocalKind, Op, Place, UnitId};
 use prfjc_resolve::{FieldId, MethodId};
@@ -60,6 +60,7 @@ pub(crate) struct UseTable {
     summaries: Summaries<Box<[Usage]>, Signature>,
     /// The reads of each field that holds objects.
     reads: FxHashMap<FieldId, Vec<InstRef>>,
+    constructions: Mutex<FxHashMap<FunctionRef, Arc<Construction>>>,
 }
 
 impl UseTable {
@@ -67,7 +68,7 @@ impl UseTable {
         let units: Vec<UnitId> = flow.code.units.keys().collect();
         let analysis = UseAnalysis { flow, edges: units.iter().map(|_| Mutex::default()).collect() };
         let (summaries, reads) = rayon::join(|| flow.summarize(&analysis, &units), || reads_by_field(flow));
-        Self { summaries, reads }
+        Self { summaries, reads, constructions: Mutex::default() }
     }
 }
 
@@ -179,8 +180,14 @@ impl<'a> Uses<'a> {
     }
 
     /// For a constructor or the instance initializers: whether `this` may have escaped before each instruction.
-    pub fn construction(&self, function: FunctionRef) -> Construction {
-        Construction::new(self.flow, *self, function)
+    pub fn construction(&self, function: FunctionRef) -> Arc<Construction> {
+        let known = || self.table.constructions.lock().unwrap_or_else(PoisonError::into_inner);
+        let earlier = known().get(&function).cloned();
+        earlier.unwrap_or_else(|| {
+            let construction = Arc::new(Construction::new(self.flow, *self, function));
+            known().insert(function, construction.clone());
+            construction
+        })
     }
 
     /// Whether a constructor may let `this` escape, through the constructors and methods that it calls too.

@@ -22,7 +22,7 @@ mod steps;
 mod unique;
 mod write;
 
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use cranelift_entity::SecondaryMap;
 use prfjc_flow::{Construction, Known, Parts, Summaries, Summarize, Virtual};
@@ -80,7 +80,7 @@ struct Frame {
     /// For a lambda that runs only during one call.
     runs_at: Option<InstId>,
     contract: Contract,
-    construction: Option<Construction>,
+    construction: Option<Arc<Construction>>,
     lent_threads: lending::Grants,
     /// All of them, and those within the contract's limit.
     candidates: [OnceLock<Box<[protect::Candidate]>>; 2],

@@ -5,5 +5,9 @@ public class Link {
 
     public void send(byte[] data) { traffic.addSent(data.length); }
 
-    public void receive(Executor pool, int length) { pool.execute(() -> traffic.addReceived(length)); }
+    public void receive(Executor pool, int length) { pool.execute(() -> read(length)); }
+
+    private void read(int length) { count(length); }
+
+    private void count(int length) { traffic.addReceived(length); }
 }
