@@ -32,7 +32,7 @@ impl Search<'_> {
         let Some(call) = inst.op.call() else { return };
         self.run_closures_given(index, at, call);
         let callee = flow.calls().callee(flow, unit, call);
-        if !analysis.may_lead_to_lock(callee, self.frames[index].depth + 1) {
+        if !analysis.may_lead_to_lock(callee, self.frames[index].depth.saturating_add(1)) {
             return;
         }
         let created = inst.target.filter(|_| matches!(inst.op, Op::New { .. }));

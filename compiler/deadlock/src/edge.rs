@@ -59,4 +59,6 @@ pub(crate) struct Found {
     /// From a read lock to its own write lock.
     pub upgrades: Vec<Edge>,
     pub waits: Vec<Wait>,
+    /// For each search that was cut short, a call under its lock that was not followed to the end.
+    pub unfinished: Vec<InstRef>,
 }

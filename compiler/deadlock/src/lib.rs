@@ -21,7 +21,7 @@ mod sources;
 mod value;
 mod waits;
 
-use prfjc_diagnostics::Diagnostic;
+use prfjc_diagnostics::{Assumption, AssumptionKind, Diagnostic};
 use prfjc_flow::Flow;
 use prfjc_locks::Locksets;
 
@@ -37,19 +37,30 @@ pub struct Options {
 #[derive(Debug, Default)]
 pub struct Findings {
     pub diagnostics: Vec<Diagnostic>,
+    pub assumptions: Vec<Assumption>,
     /// The lock order in Graphviz's DOT.
     pub graph: Option<String>,
 }
 
 pub fn check(locksets: &Locksets<'_>, options: Options) -> Findings {
     let order = DeclaredOrder::new(locksets.flow);
-    let mut findings = Findings { diagnostics: order.contradictions(), graph: None };
+    let mut findings = Findings { diagnostics: order.contradictions(), ..Findings::default() };
     if !options.finds_deadlocks && !options.draws_graph && order.is_empty() {
         return findings;
     }
     let analysis = Analysis::new(locksets, if order.is_empty() { search::USUAL } else { search::THOROUGH });
     let found = analysis.search_all();
     findings.diagnostics.extend(order.breaches(&analysis, &found.edges));
+    if !order.is_empty() {
+        findings.assumptions.extend(found.unfinished.iter().map(|&call| {
+            Assumption {
+                location: locksets.flow.location(call),
+                kind: AssumptionKind::CallToUnproved,
+                message: "the calls under this lock are too many to follow, and are trusted to keep the declared order"
+                    .to_owned(),
+            }
+        }));
+    }
     if options.finds_deadlocks || options.draws_graph {
         let (mut arcs, initializers) = (analysis.arcs(&found.edges), initializers::arcs(&analysis));
         let mut cycles = analysis.cycles(&arcs);
@@ -91,6 +102,7 @@ impl<'a> Analysis<'a> {
             all.edges.extend(found.edges);
             all.upgrades.extend(found.upgrades);
             all.waits.extend(found.waits);
+            all.unfinished.extend(found.unfinished);
         }
         all
     }

@@ -6,6 +6,9 @@ use prfjc_locks::Locksets;
 use prfjc_resolve::MethodId;
 use prfjc_syntax::ast::Flags;
 
+/// A depth that stands for any number of calls.
+pub(crate) const ANY_DEPTH: u8 = u8::MAX;
+
 /// The greatest depth of a search, for a unit that takes a lock itself, and one less for each call. Zero is out of reach.
 pub(crate) struct Nearness {
     summaries: Summaries<u8, u8>,
@@ -47,7 +50,8 @@ impl Summarize for Measure<'_> {
         let nearest = due.filter_map(|inst| of_callee(&inst.op)).max().unwrap_or(0);
         let has_events = |inst| !self.locksets.events(InstRef { unit: id, inst }).is_empty();
         let takes_lock = !known.is_repeated() && unit.insts.keys().any(has_events);
-        if takes_lock { self.depth } else { nearest.saturating_sub(1).max(*known.previous(id)) }
+        let further = if self.depth == ANY_DEPTH { nearest.min(1) } else { nearest.saturating_sub(1) };
+        if takes_lock { self.depth } else { further.max(*known.previous(id)) }
     }
 
     fn join(&self, call: Virtual, known: &Known<'_, u8, u8>) -> u8 {
@@ -72,10 +76,14 @@ impl Nearness {
 
     /// Whether a search that enters `unit` after this many calls can still reach a lock.
     pub fn is_in_reach(&self, unit: UnitId, calls: u8) -> bool {
-        *self.summaries.unit(unit) >= calls.max(1)
+        *self.summaries.unit(unit) >= self.needed(calls)
     }
 
     pub fn is_virtual_in_reach(&self, call: Virtual, calls: u8) -> bool {
-        *self.summaries.virtual_call(call) >= calls.max(1)
+        *self.summaries.virtual_call(call) >= self.needed(calls)
+    }
+
+    fn needed(&self, calls: u8) -> u8 {
+        if self.depth == ANY_DEPTH { 1 } else { calls.max(1) }
     }
 }

@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 use crate::{
     Analysis,
     edge::{Edge, Found, Taken, Wait},
+    nearness::ANY_DEPTH,
     value::{Frame, Value},
 };
 
@@ -25,7 +26,7 @@ pub(crate) struct Limits {
 
 pub(crate) const USUAL: Limits = Limits { depth: 8, frames: 200, overrides: 8 };
 /// For a program that declares an order, and is promised that it is kept.
-pub(crate) const THOROUGH: Limits = Limits { depth: 32, frames: 5000, overrides: 64 };
+pub(crate) const THOROUGH: Limits = Limits { depth: ANY_DEPTH, frames: 5000, overrides: 5000 };
 
 pub(crate) struct Search<'a> {
     pub analysis: &'a Analysis<'a>,
@@ -214,8 +215,14 @@ impl Search<'_> {
         bindings: Vec<(Root, Value)>,
         how: Entering,
     ) {
-        let (analysis, depth) = (self.analysis, self.frames[caller].depth + 1);
-        if self.frames.len() >= analysis.limits.frames || !analysis.nearness.is_in_reach(function.unit, depth) {
+        let (analysis, depth) = (self.analysis, self.frames[caller].depth.saturating_add(1));
+        if !analysis.nearness.is_in_reach(function.unit, depth) {
+            return;
+        }
+        if self.frames.len() >= analysis.limits.frames {
+            if self.found.unfinished.is_empty() {
+                self.found.unfinished.push(self.calls_to(caller).first().copied().unwrap_or(at));
+            }
             return;
         }
         let held = self.held_at(caller, at.inst);

@@ -108,6 +108,7 @@ impl Pipeline<'_> {
             prfjc_deadlock::Options { finds_deadlocks: is_wanted(prfjc_diagnostics::Code::Deadlock), draws_graph };
         let findings = prfjc_deadlock::check(&locksets, options);
         outcome.diagnostics.extend(findings.diagnostics);
+        outcome.assumptions.extend(findings.assumptions);
         outcome.dump.extend(findings.graph);
         outcome.diagnostics.extend(flow.faults());
     }

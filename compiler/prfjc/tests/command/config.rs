@@ -54,3 +54,13 @@ fn a_fault_names_its_line() {
         sandbox.prfjc("check A.java").refused(words);
     }
 }
+
+#[test]
+fn a_search_that_is_off_leaves_the_others_on() {
+    let text = "public class A { volatile int n; public void add() { n++; }
+        public static void both(A a, A b) { synchronized (a) { synchronized (b) { } } } }";
+    for (off, left) in [("deadlock", "check-then-act"), ("check-then-act", "deadlock")] {
+        let sandbox = Sandbox::with(&[("A.java", text), ("prfjc.toml", &format!("severity.{off} = 'off'"))]);
+        sandbox.prfjc("check --format short .").says(&format!("[{left}]")).says("1 warning,");
+    }
+}

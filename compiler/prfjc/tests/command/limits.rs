@@ -49,3 +49,20 @@ fn a_file_past_the_limit_is_not_read_and_stops_no_other() {
     let findings = sandbox.prfjc("check . --format json").rejected().findings();
     assert_eq!(findings, ["Huge.java:1 error limit", "Racy.java:3 error unprotected-access"]);
 }
+
+/// `Second` holds its lock through a chain of calls whose last takes that of `First`.
+fn against_the_order(calls: usize) -> Sandbox {
+    let chain: String = (0..calls).map(|at| format!("static void m{at}() {{ m{}(); }}\n", at + 1)).collect();
+    let text = format!(
+        "class First {{ /*# lock_before Second; */ static synchronized void touch() {{}} }}
+         class Second {{ static synchronized void enter() {{ Chain.m0(); }} }}
+         class Chain {{ {chain} static void m{calls}() {{ First.touch(); }} }}"
+    );
+    Sandbox::with(&[("First.java", &text)])
+}
+
+#[test]
+fn a_declared_order_holds_at_any_depth_or_is_assumed() {
+    against_the_order(300).prfjc("check --no-infer --format short .").rejected().says("[lock-order]");
+    against_the_order(6_000).prfjc("check --no-infer --format short --assumptions .").says("too many to follow");
+}
