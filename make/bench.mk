@@ -9,6 +9,8 @@ FINDINGS_ARE_FINE := || test $$? = 1
 JAVA_BASE = $(JDK_SOURCES)/java.base
 CHECK = $(PRFJC) check --no-config --system $(JDK) --format short
 JAVAC = $(JDK)/bin/javac -proc:none -nowarn -d $(BENCH)/classes
+# A `module-info.class` in the common folder would make javac take all that it compiles there for that module.
+JAVAC_ON_JAVA_BASE = $(JDK)/bin/javac -proc:none -nowarn -d $(BENCH)/java.base --patch-module java.base=$(JAVA_BASE)
 SMALL_FILE = testsuite/cases/guards/BoundedBuffer.java
 SHAPES := files class method calls
 
@@ -20,7 +22,7 @@ bench-java-base: build jdk-sources ## Time prfjc and javac on java.base
 	@mkdir -p $(BENCH)
 	@find $(JAVA_BASE) -name '*.java' >$(BENCH)/java.base.files
 	@$(SIDE_BY_SIDE) 'java.base' \
-	  --row 'javac -proc:none' '$(JAVAC) --patch-module java.base=$(JAVA_BASE) @$(BENCH)/java.base.files' \
+	  --row 'javac -proc:none' '$(JAVAC_ON_JAVA_BASE) @$(BENCH)/java.base.files' \
 	  --row 'check --strict --no-infer' '$(CHECK) --strict --no-infer $(JAVA_BASE) $(FINDINGS_ARE_FINE)' \
 	  --row 'check --no-infer' '$(CHECK) --no-infer $(JAVA_BASE) $(FINDINGS_ARE_FINE)' \
 	  --row 'check' '$(CHECK) $(JAVA_BASE) $(FINDINGS_ARE_FINE)'
@@ -28,7 +30,7 @@ bench-java-base: build jdk-sources ## Time prfjc and javac on java.base
 bench-checks: build jdk-sources ## Time what check-then-act and deadlock add to a check of java.base
 	@mkdir -p $(BENCH)
 	@for code in check-then-act deadlock; do echo "severity.$$code = 'off'" >$(BENCH)/no-$$code.toml; done
-	@$(SIDE_BY_SIDE) --runs 5 'Checks, on java.base' \
+	@$(SIDE_BY_SIDE) --runs 9 'Checks, on java.base' \
 	  --row 'check' '$(CHECK) $(JAVA_BASE) $(FINDINGS_ARE_FINE)' \
 	  $(foreach code,check-then-act deadlock,--row 'without $(code)' \
 	    '$(subst --no-config,--config $(BENCH)/no-$(code).toml,$(CHECK)) $(JAVA_BASE) $(FINDINGS_ARE_FINE)')

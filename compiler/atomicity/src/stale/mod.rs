@@ -31,6 +31,8 @@ use crate::{
 
 /// Following one read takes time in proportion to its function, so only this many of a function's are followed.
 const MAX_WATCHES: usize = 64;
+/// In a huge one they are fewer still: together they pass about this many instructions.
+const MAX_WATCHED_INSTS: usize = 400_000;
 /// And for each, only this many of the later operations on its state.
 const MAX_ACTS: usize = 16;
 
@@ -105,8 +107,8 @@ impl Search<'_> {
             Action::Update(Update::Compares) => by_cell.len() > 1,
             Action::Update(_) | Action::Modify => false,
         };
-        let mut findings = Vec::new();
-        for first in body.operations.iter().filter(is_promising).take(MAX_WATCHES) {
+        let (mut findings, watches) = (Vec::new(), MAX_WATCHED_INSTS / body.unit().insts.len().max(1));
+        for first in body.operations.iter().filter(is_promising).take(watches.clamp(2, MAX_WATCHES)) {
             match first.action {
                 Action::Read => findings.extend(body.stale_uses(first, &by_cell[&first.cell])),
                 Action::Update(Update::Offers) => findings.extend(body.ignored_offer(first)),
