@@ -30,7 +30,9 @@ def warnings_in(prfjc: str, code: str, folder: Path) -> dict[str, str]:
     if result.returncode not in (0, 1):
         sys.exit(f"prfjc failed on {folder}: {result.stderr}")
     found = (it for it in map(json.loads, result.stdout.splitlines()) if it["code"] == code)
-    return {key_of(code, it["symbol"], it["line"]): f"{folder.name}\t{Path(it['file']).name}:{it['line']}" for it in found}
+    return {
+        key_of(code, it["symbol"], it["line"]): f"{folder.name}\t{Path(it['file']).name}:{it['line']}" for it in found
+    }
 
 
 def main() -> int:
