@@ -21,12 +21,17 @@ pub(crate) struct Stored {
     pub is_unmodifiable: bool,
 }
 
-pub(crate) struct Stores(FxHashMap<FieldId, Stored>);
+pub(crate) struct Stores {
+    fields: FxHashMap<FieldId, Stored>,
+    clearings: FxHashMap<FieldId, Vec<InstRef>>,
+}
 
 impl Stores {
     pub fn new(flow: &Flow<'_>) -> Self {
         let mut all = FxHashMap::<_, Stored>::default();
+        let mut clearings = FxHashMap::<_, Vec<_>>::default();
         for (field, stored) in flow.each_unit("listing what fields hold", |unit| stores_in(flow, unit)) {
+            stored.cleared.into_iter().for_each(|at| clearings.entry(field).or_default().push(at));
             let known = all.entry(field).or_insert(stored);
             *known = Stored {
                 concurrent: known.concurrent.or(stored.concurrent),
@@ -37,11 +42,16 @@ impl Stores {
                 is_unmodifiable: known.is_unmodifiable && stored.is_unmodifiable,
             };
         }
-        Self(all)
+        Self { fields: all, clearings }
+    }
+
+    /// Every place where the field is [cleared](Stored::cleared).
+    pub fn clearings(&self, field: FieldId) -> &[InstRef] {
+        self.clearings.get(&field).map_or(&[], Vec::as_slice)
     }
 
     pub fn of(&self, field: FieldId) -> Stored {
-        self.0.get(&field).copied().unwrap_or(Stored { is_aliased: true, ..Stored::default() })
+        self.fields.get(&field).copied().unwrap_or(Stored { is_aliased: true, ..Stored::default() })
     }
 }
 

@@ -90,6 +90,7 @@ well_known! {
     HASH_CODE = "hashCode",
     TO_STRING = "toString",
     COMPARE_TO = "compareTo",
+    CLEAR = "clear",
     ITERATOR = "iterator",
     HAS_NEXT = "hasNext",
     NEXT = "next",

@@ -5,7 +5,7 @@
 
 use prfjc_flow::{Flow, InstRef, Use};
 use prfjc_ghost::{Runs, Step, ThreadRole, WrittenAtomicity};
-use prfjc_ir::{FunctionKind, FunctionRef, Op, Path, Root};
+use prfjc_ir::{FunctionKind, FunctionRef, InstId, Op, Path, Root};
 use prfjc_locks::{Held, Hold};
 use prfjc_resolve::{ClassId, MethodId};
 use prfjc_syntax::Name;
@@ -39,19 +39,21 @@ impl Body<'_> {
         let between = self.operations.iter().filter(|it| first.inst < it.inst && it.inst < act.inst);
         let mut tests =
             between.filter(|it| it.cell == act.cell && it.action == Action::Read && self.is_tested(it.inst));
-        tests.any(|test| self.held(test.inst).iter().any(|held| held.is_taken() && self.shares_section(held, act)))
+        tests.any(|test| self.held(test.inst).iter().any(|held| held.is_taken() && self.shares_section(held, act.inst)))
     }
 
-    fn shares_section(&self, held: &Held, later: &Operation) -> bool {
-        self.held(later.inst).iter().any(|it| it.since == held.since)
+    fn shares_section(&self, held: &Held, later: InstId) -> bool {
+        self.held(later).iter().any(|it| it.since == held.since)
     }
 
-    /// Whether both reads hold a lock, if only for reading, that is held where the field is cleared.
-    pub(super) fn keeps_out_clearing(&self, first: &Operation, second: &Operation) -> bool {
-        let cleared = last_field(&first.cell.path).and_then(|field| self.world.stores().of(field).cleared);
-        let at_clearing = cleared.map_or(&[][..], |at| self.world.locks.held(at.unit, at.inst));
-        let mut throughout = self.held(first.inst).iter().filter(|held| self.shares_section(held, second));
-        throughout.any(|held| at_clearing.iter().any(|it| lock_name(&it.path) == lock_name(&held.path)))
+    /// A place that clears the field, and holds no lock that both reads hold, if only for reading.
+    pub(super) fn clearing_between(&self, cell: Cell, first: InstId, second: InstId) -> Option<InstRef> {
+        let throughout = || self.held(first).iter().filter(|held| self.shares_section(held, second));
+        let is_kept_out = |at: &InstRef| {
+            let mut held = self.world.locks.held(at.unit, at.inst).iter();
+            held.any(|it| throughout().any(|own| lock_name(&it.path) == lock_name(&own.path)))
+        };
+        self.world.stores().clearings(last_field(&cell.path)?).iter().copied().find(|at| !is_kept_out(at))
     }
 
     /// Whether two threads can be here at once, on the same state.

@@ -4,6 +4,7 @@ use prfjc_flow::Use;
 use prfjc_ghost::Level;
 use prfjc_ir::{BlockId, Local, Op, Terminator};
 use prfjc_resolve::{ClassId, Constant, FieldId, Method, Type};
+use prfjc_syntax::Name;
 
 use super::{body::Body, watch::Decision};
 use crate::operation::{Action, Operation};
@@ -40,12 +41,11 @@ impl Body<'_> {
         is_swap && self.is_compared_with_null(act.inst)
     }
 
-    /// A call such as `clear()`, which does no more when it is made twice.
+    /// A library's `clear()` does no more when it is called twice, unlike `release()` or `countDown()`.
     fn only_empties(&self, act: &Operation) -> bool {
-        let program = self.world.flow.program;
-        let signature = self.unit().insts[act.inst].op.call().map(|call| program.signature(call.method));
-        let is_direct = self.world.operation(self.paths, act.inst, true).is_some();
-        is_direct && signature.is_some_and(|it| it.params.is_empty() && it.result == Type::VOID)
+        let call = self.unit().insts[act.inst].op.call();
+        call.is_some_and(|call| self.world.flow.program[call.method].name == Name::CLEAR)
+            && self.world.operation(self.paths, act.inst, true).is_some()
     }
 
     /// Whether a flag is set to what it has just been found to be.

@@ -4,7 +4,6 @@ use prfjc_diagnostics::{Code, Diagnostic};
 use prfjc_ir::Op;
 
 use super::{Fault, Finding, body::Body};
-use crate::operation::last_field;
 
 impl Body<'_> {
     pub(super) fn warning(&self, finding: Finding) -> Diagnostic {
@@ -49,8 +48,9 @@ impl Body<'_> {
         if check != act {
             warning = warning.with_related(unit.location(check), earlier);
         }
-        let cleared = last_field(&cell.path).and_then(|field| self.world.stores().of(field).cleared);
-        if let (Fault::ReadsAgain, Some(cleared)) = (fault, cleared) {
+        if fault == Fault::ReadsAgain
+            && let Some(cleared) = self.clearing_between(cell, check, act)
+        {
             warning = warning.with_related(self.world.flow.location(cleared), "cleared here");
         }
         warning.with_symbol(self.world.flow.symbol(self.function)).with_help(self.help(finding))

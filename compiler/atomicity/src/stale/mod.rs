@@ -170,7 +170,8 @@ impl Body<'_> {
             return None;
         }
         if act.action == Action::Read {
-            return watch.decision(act.inst).filter(|_| !self.keeps_out_clearing(read, act)).map(|_| Fault::ReadsAgain);
+            watch.decision(act.inst)?;
+            return self.clearing_between(read.cell, read.inst, act.inst).map(|_| Fault::ReadsAgain);
         }
         if act.action != Action::Modify && act.value.is_some_and(|value| seen.has_fed(value)) {
             return Some(Fault::Feeds);
