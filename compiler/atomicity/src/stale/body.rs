@@ -2,9 +2,9 @@
 
 use std::cell::OnceCell;
 
-use prfjc_flow::Paths;
+use prfjc_flow::{InstRef, Paths};
 use prfjc_ir::{FunctionRef, InstId, Local, LocalKind, Op, Place, Terminator, Unit};
-use prfjc_locks::{Held, Hold, Lock};
+use prfjc_locks::{Held, Lock};
 use prfjc_resolve::Type;
 use prfjc_syntax::ast::BinaryOp;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -47,7 +47,7 @@ impl<'a> Body<'a> {
 
     /// The locks that keep other writers out before `inst`.
     pub fn exclusive(&self, inst: InstId) -> impl Iterator<Item = Lock> {
-        self.held(inst).iter().filter(|held| held.kind != Hold::Shared).map(Held::lock)
+        self.world.exclusive_at(InstRef { unit: self.function.unit, inst }).map(Held::lock)
     }
 
     pub fn excludes(&self, inst: InstId, lock: &Lock) -> bool {

@@ -140,7 +140,8 @@ impl Atomicities<'_> {
         method.arity == 0 && (method.name == Name::RUN || self.flow.program.text(method.name) == "call")
     }
 
-    fn exclusive_at(&self, at: InstRef) -> impl Iterator<Item = &Held> {
+    /// The locks that keep other writers out before an instruction.
+    pub(super) fn exclusive_at(&self, at: InstRef) -> impl Iterator<Item = &Held> {
         self.locks.held(at.unit, at.inst).iter().filter(|it| it.kind != Hold::Shared)
     }
 
@@ -168,8 +169,11 @@ impl Atomicities<'_> {
             return !matches!(root, Root::This(_) | Root::Local(_) | Root::Param(_))
                 || self.is_run(method) && root != Root::This(class) && flow.program[class].is_in_body();
         }
-        if callers.is_empty() || self.is_called_under_one_lock(method) {
-            return callers.is_empty() && !flow.program[method].is_private();
+        if callers.is_empty() {
+            return !flow.program[method].is_private();
+        }
+        if self.is_called_under_one_lock(method) {
+            return false;
         }
         let held = |at: &InstRef| self.exclusive_at(*at);
         // Callers that hold different locks expect other threads, and do not keep each other out.

@@ -112,7 +112,7 @@ impl<'a, U, V> Known<'a, U, V> {
         self.summaries.virtual_call(call)
     }
 
-    /// The same for a join.
+    /// A join's own last summary, like [`Known::previous`].
     pub fn previous_join(&self, call: Virtual) -> &'a V {
         self.summaries.virtual_call(call)
     }

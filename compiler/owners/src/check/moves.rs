@@ -146,9 +146,6 @@ impl Checker<'_> {
 
     /// A unique object in a field is used in place, so nothing may move it out until that is over.
     pub(super) fn check_lent_fields(&mut self) {
-        if self.progress.emptied.is_empty() {
-            return;
-        }
         let unit = self.unit;
         for (value, data) in &unit.locals {
             let (Some(read), Some(&Op::Read(place))) = (data.definition, unit.definition(value)) else { continue };
